@@ -1,0 +1,270 @@
+"""The enhanced priority list: the paper's sections 3.1 to 3.7, in its order.
+
+docs/methods.md lists each choice made where the paper is silent.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import count
+
+import numpy as np
+
+from uc_models import deadline
+from uc_models.commitment import short_rests, short_runs, stretch_around, stretches
+from uc_models.costs import fuel_per_hour
+from uc_models.dispatch import MeritOrder, dispatch_commitment
+from uc_models.fleet import TINY, Fleet
+from uc_models.schedule import Schedule
+from uc_models.search.repair import repair_commitment
+from uc_models.values import Flags, Ints
+
+RANKINGS = {"minimum": 0.0, "middle": 0.5, "maximum": 1.0}  # Where G lies in a unit's range
+FMU = 0.3
+RETRIES_PER_PERIOD = 20
+
+
+def epl_schedules(
+    fleet: Fleet,
+    rankings: Sequence[str] = ("middle", "maximum", "minimum"),
+    fmu: float = FMU,
+    start_cost_term: bool = False,
+) -> Iterator[Schedule]:
+    """A schedule for each ranking that gives one. Past the paper's problem, one repaired one."""
+    plans, found = [], False
+    for ranking in rankings:
+        plan = Plan(fleet, rank(fleet, RANKINGS[ranking], start_cost_term))
+        activate(plan)
+        drop_short_runs(plan, fmu)
+        correct_down_times(plan)
+        correct_up_times(plan)
+        activate_more(plan)
+        plans.append(plan.on)
+        if is_papers_problem(fleet) and not plan.short().any():
+            shut_down_whole_runs(plan)
+            shut_down_single_periods(plan)
+            if schedule := dispatch_commitment(fleet, plan.on).schedule:  # 3.7
+                found = True
+                yield schedule
+    if not found and (schedule := repair_commitment(fleet, *plans)):
+        yield schedule
+
+
+def is_papers_problem(fleet: Fleet) -> bool:
+    problem = fleet.problem
+    priced = problem.shed_price is not None or problem.reserve_shortfall_price is not None
+    derated = (fleet.room < fleet.span[:, None] - TINY).any() or fleet.outage.any()
+    restricted = fleet.limits_bind.any() or any(unit.must_run for unit in problem.units)
+    return not (priced or derated or restricted or problem.renewables)
+
+
+class Plan:
+    """A commitment in the making, with its operating range [L, U] in each period."""
+
+    def __init__(self, fleet: Fleet, order: Ints) -> None:
+        self.fleet, self.order, self.merit = fleet, order, MeritOrder(fleet)
+        self.p_max = fleet.p_min[:, None] + fleet.room
+        self.on = fleet.must_on.copy()
+        self.banned = fleet.must_off.copy()
+        self.lower = fleet.p_min @ self.on
+        self.upper = (self.p_max * self.on).sum(axis=0)
+        self.ceiling = fleet.most_thermal - fleet.problem.reserve_down + TINY  # Eq. 23
+        self.need = fleet.least_thermal + fleet.problem.reserve_up - TINY  # Eq. 24
+
+    def switch(self, unit: int, first: int, end: int, on: bool) -> None:
+        change = int(on) - self.on[unit, first:end]
+        self.lower[first:end] += change * self.fleet.p_min[unit]
+        self.upper[first:end] += change * self.p_max[unit, first:end]
+        self.on[unit, first:end] = on
+
+    def short(self) -> Flags:
+        return self.upper < self.need
+
+    def blocked(self, unit: int) -> Flags:
+        """The periods in which the unit is off, and may not be brought on."""
+        too_much = self.lower + self.fleet.p_min[unit] > self.ceiling
+        return ~self.on[unit] & (too_much | self.banned[unit])
+
+    def spare(self, units: Ints | int, periods: slice | int) -> Flags:
+        """Eqs. 25 and 28: the others cover demand and reserve without the unit."""
+        covered = self.upper[periods] - self.p_max[units, periods] >= self.need[periods]
+        return covered & self.on[units, periods] & ~self.fleet.must_on[units, periods]
+
+    def start_saving(self, unit: int, first: int, end: int) -> float:
+        rows = np.array([self.on[unit], self.on[unit]])
+        rows[1, first:end] = False
+        now, then = self.fleet.start_totals(rows, np.array([unit, unit]))
+        return float(now - then)
+
+
+def rank(fleet: Fleet, position: float, start_cost_term: bool) -> Ints:
+    """3.1: the units by their average cost at one output."""
+    output = fleet.p_min + position * fleet.span  # Eq. 19
+    output = np.maximum(output, np.maximum(0.01 * fleet.span, TINY))
+    units = zip(fleet.problem.units, output, strict=True)
+    metric = np.array([fuel_per_hour(unit, mw) for unit, mw in units]) / output  # Eq. 18
+    if start_cost_term:
+        periods_off = np.arange(1, fleet.periods + 1)
+        average = np.array([fleet.start_cost(i, periods_off).mean() for i in range(fleet.size)])
+        metric += average / (fleet.min_up * fleet.problem.period_hours * output)  # Eq. 20
+    return np.argsort(metric, kind="stable")
+
+
+def activate(plan: Plan) -> None:
+    """3.2 and 3.3: in each period the fewest units off the list, then any that still fit."""
+    p_min = plan.fleet.p_min
+    for t in np.flatnonzero(plan.short()):
+        deadline.check()
+        free = plan.order[~(plan.on[plan.order, t] | plan.banned[plan.order, t])]
+        lower = plan.lower[t] + np.cumsum(p_min[free])  # Eq. 21
+        upper = plan.upper[t] + np.cumsum(plan.p_max[free, t])  # Eq. 22
+        taken = min(np.sum(upper < plan.need[t]) + 1, np.sum(lower <= plan.ceiling[t]))
+        if taken:
+            plan.on[free[:taken], t] = True
+            plan.lower[t], plan.upper[t] = lower[taken - 1], upper[taken - 1]
+        while plan.upper[t] < plan.need[t]:  # No interval exists: the load is low.
+            free = free[~plan.on[free, t] & (plan.lower[t] + p_min[free] <= plan.ceiling[t])]
+            if not len(free):
+                break
+            completes = plan.upper[t] + plan.p_max[free, t] >= plan.need[t]
+            plan.switch(free[completes.argmax()], t, t + 1, True)
+
+
+def drop_short_runs(plan: Plan, fmu: float) -> None:
+    """3.4, step 1."""
+    for unit in plan.order:
+        for first, end in short_runs(plan.fleet, unit, plan.on[unit]):
+            if end - first < fmu * plan.fleet.min_up[unit]:
+                plan.switch(unit, first, end, False)
+
+
+def correct_down_times(plan: Plan) -> None:
+    """3.4, step 2: run through a short stop where the load allows it, else stay off longer."""
+    for unit in plan.order:
+        deadline.check()
+        while rests := short_rests(plan.fleet, unit, plan.on[unit]):
+            first, end = rests[0]
+            if plan.blocked(unit)[first:end].any():
+                plan.switch(unit, first, first + plan.fleet.min_down[unit], False)
+            else:
+                plan.switch(unit, first, end, True)
+
+
+def correct_up_times(plan: Plan) -> None:
+    """3.4, step 3: lengthen a short run on both sides, or its end, or its front; else drop it."""
+    fleet = plan.fleet
+    for unit in plan.order:
+        deadline.check()
+        while runs := short_runs(fleet, unit, plan.on[unit]):
+            first, end = runs[0]
+            missing = fleet.min_up[unit] - (end - first)
+            for before in (missing // 2, 0, missing):
+                longer = slice(first - before, end + missing - before)
+                row = plan.on[unit].copy()
+                row[longer] = True
+                fits = longer.start >= 0 and not plan.blocked(unit)[longer].any()
+                if fits and not short_rests(fleet, unit, row):
+                    plan.switch(unit, longer.start, longer.stop, True)
+                    break
+            else:
+                plan.switch(unit, first, end, False)
+
+
+def activate_more(plan: Plan) -> None:
+    """3.5: cover each shortage. Where no unit fits, shut the last one down and search again."""
+    hopeless = (plan.p_max * ~plan.banned).sum(axis=0) < plan.need
+    retries = count(RETRIES_PER_PERIOD * plan.fleet.periods, -1)
+    while (short := plan.short() & ~hopeless).any():
+        deadline.check()
+        t = int(short.argmax())
+        if not _activate_one(plan, t) and not (next(retries) > 0 and _shut_down_last(plan, t)):
+            hopeless[t] = True
+
+
+def _activate_one(plan: Plan, t: int) -> bool:
+    fits = plan.lower[t] + plan.fleet.p_min <= plan.ceiling[t]
+    candidates = fits & ~plan.on[:, t] & ~plan.banned[:, t]
+    for unit in plan.order[candidates[plan.order]]:
+        blocked, short = plan.blocked(unit), plan.short()
+        ways = [way for way in _ways_on(plan, unit, t) if not blocked[way].any()]
+        if ways:
+            best = min(ways, key=lambda way: (way.stop - way.start, -short[way].sum()))
+            plan.switch(unit, best.start, best.stop, True)
+            return True
+    return False
+
+
+def _ways_on(plan: Plan, unit: int, t: int) -> Iterator[slice]:
+    """Stretches that hold period t and keep the unit's minimum times."""
+    fleet = plan.fleet
+    up, down = int(fleet.min_up[unit]), int(fleet.min_down[unit])
+    stopped, restarted = stretch_around(plan.on[unit], t)
+    ran_before, runs_after = stopped > 0 or fleet.initial_on[unit], restarted < fleet.periods
+    alone = [(first, first + up) for first in range(t, max(t - up, stopped - 1), -1)]
+    for first, end in [(t, t + 1), *alone]:
+        joins_before = ran_before and first - stopped < down
+        joins_after = runs_after and restarted - end < down
+        first = stopped if joins_before else first
+        end = restarted if joins_after else min(end, restarted)
+        if joins_before or joins_after or end - first >= up or end == fleet.periods:
+            yield slice(first, end)
+
+
+def _shut_down_last(plan: Plan, t: int) -> bool:
+    fleet = plan.fleet
+    running = plan.on[:, t] & ~fleet.must_on[:, t]
+    for unit in plan.order[running[plan.order]][::-1]:
+        row = plan.on[unit].copy()
+        row[t] = False
+        if short_rests(fleet, unit, row):
+            row[t : t + fleet.min_down[unit]] = False
+        for first, end in short_runs(fleet, unit, row):
+            row[first:end] = False
+        if not (fleet.must_on[unit] & ~row).any():
+            for first, end in stretches(plan.on[unit] & ~row):
+                plan.switch(unit, first, end, False)
+            plan.banned[unit, t] = True
+            return True
+    return False
+
+
+def shut_down_whole_runs(plan: Plan) -> None:
+    """3.6, first algorithm: from the dearest unit up, drop each run that is not worth its cost."""
+    for unit in plan.order[::-1]:
+        deadline.check()
+        for first, end in stretches(plan.on[unit].copy()):
+            if plan.spare(unit, slice(first, end)).all():
+                periods, others = np.arange(first, end), plan.on[:, first:end].copy()
+                saving = plan.merit.fuel_cost(others, periods).sum()
+                others[unit] = False
+                saving -= plan.merit.fuel_cost(others, periods).sum()
+                if saving + plan.start_saving(unit, first, end) > 0:
+                    plan.switch(unit, first, end, False)
+
+
+def shut_down_single_periods(plan: Plan) -> None:
+    """3.6, second algorithm: trim the ends of runs going backward, then their fronts."""
+    periods = range(plan.fleet.periods)
+    for step, loop in ((1, reversed(periods)), (-1, periods)):
+        for t in loop:
+            deadline.check()
+            while (unit := _best_to_trim(plan, t, t + step)) is not None:
+                plan.switch(unit, t, t + 1, False)
+
+
+def _best_to_trim(plan: Plan, t: int, neighbour: int) -> int | None:
+    fleet = plan.fleet
+    candidates = plan.spare(np.arange(fleet.size), t)  # Eqs. 26 and 28
+    if neighbour < fleet.periods:  # Eq. 27
+        candidates &= ~(plan.on[:, neighbour] if neighbour >= 0 else fleet.initial_on)
+    units = np.flatnonzero(candidates)
+    rows = plan.on[units]
+    rows[:, t] = False
+    lawful = [not short_runs(fleet, unit, row) for unit, row in zip(units, rows, strict=True)]
+    if not any(lawful):  # Eq. 29
+        return None
+    units, rows = units[lawful], rows[lawful]
+    trials = np.repeat(plan.on[:, [t]], len(units) + 1, axis=1)
+    trials[units, np.arange(len(units))] = False
+    fuel = plan.merit.fuel_cost(trials, np.full(len(units) + 1, t))
+    starts = fleet.start_totals(plan.on[units], units) - fleet.start_totals(rows, units)
+    saving = fuel[-1] - fuel[:-1] + starts
+    return int(units[saving.argmax()]) if saving.max() > 0 else None

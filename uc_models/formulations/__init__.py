@@ -1,0 +1,1 @@
+"""One unit's variables and rows, in each formulation."""

@@ -1,0 +1,1 @@
+"""Improve or repair a commitment by re-planning units one at a time. NumPy only."""

@@ -1,0 +1,79 @@
+"""Local search: every unit proposes its best plan against the rest, and the stack judges each."""
+
+import numpy as np
+
+from uc_models import deadline
+from uc_models.commitment import keeps_own_rules, stretches
+from uc_models.search.replan import cheapest_plans
+from uc_models.search.stack import Stack
+from uc_models.search.worth import plan_costs
+from uc_models.values import Flags, Ints
+
+PATIENCE = 25  # Refused proposals in a row, after which all are drawn up again
+MAX_SWEEPS = 30
+MAX_RAISES = 24
+CELLS_AT_ONCE = 100_000  # Keeps the arrays of a large fleet in the processor's cache
+
+
+def settle(stack: Stack, penalty: float, growth: float = 2.0) -> bool:
+    """Descend, and raise the penalty wherever the system lacks something, until nothing does.
+
+    A low first penalty lets a unit go before its stand-in has come, and buys the cheapest
+    stand-in first. It is given as a multiple of the typical price.
+    """
+    stack.set_penalty(np.full(stack.fleet.periods, penalty * stack.fleet.typical_price))
+    for _ in range(MAX_RAISES):
+        descend(stack)
+        broken = stack.broken()
+        if not broken.any():
+            return True
+        stack.set_penalty(np.where(broken, growth, 1) * stack.penalty)
+        growth *= 1.15
+    return False
+
+
+def descend(stack: Stack) -> None:
+    fleet = stack.fleet
+    units = np.flatnonzero(~(fleet.must_on | fleet.must_off).all(axis=1))
+    for _ in range(MAX_SWEEPS):
+        if not len(units):
+            return
+        units, rows = _proposals(stack, units)
+        refused, changed = 0, False
+        for unit, row in zip(units.tolist(), rows, strict=True):
+            deadline.check()
+            taken = _try_in_parts(stack, unit, row)
+            refused, changed = 0 if taken else refused + 1, changed or taken
+            if refused > PATIENCE:
+                break
+        if not changed:
+            return
+        if fleet.size * fleet.periods < 5000:  # A sweep over few units costs no less.
+            units = np.flatnonzero(~(fleet.must_on | fleet.must_off).all(axis=1))
+
+
+def _proposals(stack: Stack, units: Ints) -> tuple[Ints, Flags]:
+    """The units that expect to gain, the most hopeful first, and their new rows."""
+    fleet, rows, gains = stack.fleet, [], []
+    for some in np.array_split(
+        units, min(len(units), len(units) * fleet.periods // CELLS_AT_ONCE + 1)
+    ):
+        deadline.check()
+        costs = plan_costs(stack, some)
+        rows.append(cheapest_plans(fleet, some, costs))
+        gains.append(costs.of(fleet, some, stack.on[some]) - costs.of(fleet, some, rows[-1]))
+    gain = np.concatenate(gains)
+    order = np.argsort(-gain, kind="stable")[: np.sum(gain > 1e-6 * fleet.typical_price)]
+    return units[order], np.vstack(rows)[order]
+
+
+def _try_in_parts(stack: Stack, unit: int, row: Flags) -> bool:
+    """An earlier change may have spoiled one part of a proposal, and left the others good."""
+    if stack.try_plan(unit, row):
+        return True
+    parts, taken = list(stretches(row != stack.on[unit])), False
+    for first, end in parts if len(parts) > 1 else ():
+        trial = stack.on[unit].copy()
+        trial[first:end] = row[first:end]
+        taken |= keeps_own_rules(stack.fleet, unit, trial) and stack.try_plan(unit, trial)
+    return taken

@@ -1,0 +1,143 @@
+"""Each period's supply curve under a commitment, kept up to date as units change their plans.
+
+It prices a commitment without an LP: units move freely within their ramp envelopes, and what
+the system then lacks pays a penalty. Without ramps, and with no such lack, the price is exact.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from uc_models.envelope import envelope
+from uc_models.fleet import Fleet
+from uc_models.values import Flags, Floats, Ints
+
+MAX_PRICE_LEVELS = 1024  # Beyond this slopes are rounded, so that a change takes constant time.
+Periods = Ints | slice
+
+
+class Totals(NamedTuple):
+    """Sums over the running units, by period. Outputs count from the envelope's low side."""
+
+    minimum: Floats
+    base_cost: Floats
+    high: Floats
+    reach: Floats
+
+
+class Lack(NamedTuple):
+    energy: Floats
+    reserve_up: Floats
+    reserve_down: Floats
+    surplus: Floats
+
+
+class Stack:
+    def __init__(self, fleet: Fleet, on: Flags) -> None:
+        self.fleet, self.on = fleet, on.copy()
+        self.prices = np.unique(fleet.slopes)
+        if len(self.prices) > MAX_PRICE_LEVELS:
+            self.prices = np.unique(np.quantile(self.prices, np.linspace(0, 1, MAX_PRICE_LEVELS)))
+        self.level = np.searchsorted((self.prices[1:] + self.prices[:-1]) / 2, fleet.slopes)
+
+        self.low, high, reach = envelope(
+            fleet, on
+        )  # The low side is the same in every lawful plan.
+        self.high, self.reach = high - self.low, reach - self.low
+        self.width = np.zeros((len(self.prices), fleet.periods))
+        for k in range(fleet.slopes.shape[1]):
+            edges = np.clip(fleet.edges[:, k : k + 2, None], self.low[:, None], high[:, None])
+            np.add.at(self.width, self.level[:, k], edges[:, 1] - edges[:, 0])
+        self.totals = np.array(
+            [fleet.p_min @ on, fleet.base_cost @ on, self.high.sum(axis=0), self.reach.sum(axis=0)]
+        )
+        self.start_cost = fleet.start_totals(on, np.arange(fleet.size))
+
+        low = self.low.sum(axis=0)
+        self.least, self.most = fleet.least_thermal - low, fleet.most_thermal - low
+        self.reserve_down = fleet.problem.reserve_down - low
+        # Margins stand for what the envelope hides: they are raised where a real dispatch fails.
+        self.margin_up, self.margin_down = np.zeros(fleet.periods), np.zeros(fleet.periods)
+        self.set_penalty(np.full(fleet.periods, fleet.typical_price))
+
+    def set_penalty(self, per_mw: Floats) -> None:
+        problem = self.fleet.problem
+        shed, reserve = (
+            per_mw if price is None else np.minimum(per_mw, price * problem.period_hours)
+            for price in (problem.shed_price, problem.reserve_shortfall_price)
+        )
+        self.penalty = per_mw
+        self._rates = Lack(shed + per_mw * (problem.shed_price is None), reserve, reserve, per_mw)
+        self.period_cost = self._cost(self.totals, self.width, slice(None))
+
+    @property
+    def cost(self) -> float:
+        return float(self.period_cost.sum() + self.start_cost.sum())
+
+    def output(self, totals: Totals, t: Periods = slice(None)) -> Floats:
+        """The least output above the low side that serves demand and downward reserve."""
+        backing_off = np.minimum(self.reserve_down[t], self.most[t] - totals.minimum)
+        wanted = np.maximum(np.maximum(self.least[t] - totals.minimum, backing_off), 0)
+        return np.minimum(wanted, np.maximum(totals.high, 0))
+
+    def slack(self, totals: Totals, output: Floats, t: Periods = slice(None)) -> Lack:
+        """By how much each of the system's rules is kept; negative where it is broken."""
+        room = self.most[t] - totals.minimum
+        return Lack(
+            energy=totals.minimum + totals.high - self.least[t],
+            reserve_up=totals.reach - output - self.fleet.problem.reserve_up[t] - self.margin_up[t],
+            reserve_down=np.minimum(totals.high, np.maximum(room, 0)) - self.reserve_down[t],
+            surplus=room - self.margin_down[t],
+        )
+
+    def penalties(self, totals: Totals, output: Floats, t: Periods = slice(None)) -> Floats:
+        slack = self.slack(totals, output, t)
+        paid = (rate[t] * np.minimum(mw, 0) for rate, mw in zip(self._rates, slack, strict=True))
+        return -sum(paid, np.zeros(1))
+
+    def present_slack(self) -> Lack:
+        totals = Totals(*self.totals)
+        return self.slack(totals, self.output(totals))
+
+    def broken(self) -> Flags:
+        """The periods that lack something for which the penalty is still too low."""
+        slack, rates = self.present_slack(), self._rates
+        pairs = zip(slack, rates, strict=True)
+        return np.any([(mw < -1e-7) & (rate >= self.penalty) for mw, rate in pairs], axis=0)
+
+    def try_plan(self, unit: int, row: Flags) -> bool:
+        """Give the unit this lawful row if that lowers the cost."""
+        fleet, units = self.fleet, np.array([unit])
+        high, reach = (row * 1.0 * fleet.room[unit],) * 2
+        if fleet.limits_bind[unit]:
+            low, high, reach = (side[0] for side in envelope(fleet, row[None], units))
+            high, reach = high - low, reach - low
+        switched = row * 1.0 - self.on[unit]
+        change = np.array(
+            [
+                switched * fleet.p_min[unit],
+                switched * fleet.base_cost[unit],
+                high - self.high[unit],
+                reach - self.reach[unit],
+            ]
+        )
+        t = np.flatnonzero(change.any(axis=0))
+        edges = np.maximum(fleet.edges[unit, :, None] - self.low[unit, t], 0)
+        gained = np.minimum(edges, high[t]) - np.minimum(edges, self.high[unit, t])
+        totals, width = self.totals[:, t] + change[:, t], self.width[:, t]
+        np.add.at(width, self.level[unit], gained[1:] - gained[:-1])
+        period_cost = self._cost(totals, width, t)
+        start_cost = fleet.start_totals(row[None], units)[0]
+        saving = (self.period_cost[t] - period_cost).sum() + self.start_cost[unit] - start_cost
+        if saving <= 1e-6 * fleet.typical_price:
+            return False
+        self.on[unit], self.high[unit], self.reach[unit] = row, high, reach
+        self.totals[:, t], self.width[:, t], self.period_cost[t] = totals, width, period_cost
+        self.start_cost[unit] = start_cost
+        return True
+
+    def _cost(self, sums: Floats, width: Floats, t: Periods) -> Floats:
+        totals = Totals(*sums)
+        output = self.output(totals, t)
+        filled = np.minimum(np.maximum(output - np.cumsum(width, axis=0) + width, 0), width)
+        return totals.base_cost + self.prices @ filled + self.penalties(totals, output, t)

@@ -1,0 +1,92 @@
+"""What each period on would cost the whole system, for many units at once, each against the rest."""
+
+import numpy as np
+
+from uc_models.search.replan import PlanCosts
+from uc_models.search.stack import Stack, Totals
+from uc_models.values import Floats, Ints
+
+RAMP_PERIODS = 2  # How many periods after a start, and before a stop, are priced as held back
+
+
+def plan_costs(stack: Stack, units: Ints) -> PlanCosts:
+    fleet, rest = stack.fleet, _TheRest(stack, units)
+    room = fleet.room[units]
+    unhindered = rest.cost_with(room, room)
+    start, stop = np.zeros(room.shape), np.zeros(room.shape)
+    ramp_up, ramp_down = fleet.ramp_up[units, None], fleet.ramp_down[units].min(axis=1)[:, None]
+    start_room, stop_room = (
+        fleet.start_room[units, None],
+        fleet.stop_room[units].min(axis=1)[:, None],
+    )
+    for age in range(min(RAMP_PERIODS, fleet.periods)):
+        rising = np.clip(start_room + age * ramp_up, 0, room)
+        if (rising < room).any():
+            extra = rest.cost_with(rising, rising) - unhindered
+            start[:, : fleet.periods - age] += extra[:, age:]
+        falling = np.clip(np.minimum(stop_room, ramp_down) + age * ramp_down, 0, room)
+        if (falling < room).any():
+            reach = np.clip(falling + ramp_up if age else stop_room, 0, room)
+            extra = rest.cost_with(falling, reach) - unhindered
+            stop[:, age + 1 :] += extra[:, : fleet.periods - age - 1]
+    return PlanCosts(unhindered - rest.cost_alone(), start, stop * ~fleet.outage[units])
+
+
+class _TheRest:
+    """The stack as it would be without each one of the units. Arrays are by unit and period."""
+
+    def __init__(self, stack: Stack, units: Ints) -> None:
+        fleet, on = stack.fleet, stack.on[units]
+        self.stack, self.low = stack, stack.low[units]
+        self.p_min, self.base_cost = fleet.p_min[units, None], fleet.base_cost[units, None]
+        own = (self.p_min * on, self.base_cost * on, stack.high[units], stack.reach[units])
+        self.totals = Totals(*(total - part for total, part in zip(stack.totals, own, strict=True)))
+
+        # The units' segments in one flat list, since most have far fewer than the longest curve.
+        real = np.diff(fleet.edges[units]) > 0
+        real[:, 0] = True
+        self.owner, k = np.nonzero(real)
+        self.first = np.flatnonzero(k == 0)
+        unit = units[self.owner]
+        level = stack.level[unit, k]
+        self.price = stack.prices[level, None]
+        self.begin, self.end, level_begin = (
+            np.maximum(fleet.edges[unit, edge, None] - self.low[self.owner], 0)
+            for edge in (k, k + 1, (stack.level[unit] < level[:, None]).sum(axis=1))
+        )
+        self.own_width = self.widths(stack.high[units])
+
+        zero = np.zeros((1, fleet.periods))
+        supply = np.vstack([zero, np.cumsum(np.maximum(stack.width, 0), axis=0)])
+        spent = np.vstack([zero, np.cumsum(stack.width * stack.prices[:, None], axis=0)])
+        self.cheaper = supply[level] - np.minimum(level_begin, stack.high[unit])
+        # Each period's curve is shifted past the last, so that one interpolation serves all.
+        self.shift = np.arange(fleet.periods) * (supply[-1].max() + 1)
+        self.top = supply[-1]
+        self.curve = (supply + self.shift).T.ravel(), spent.T.ravel()
+
+    def cost_alone(self) -> Floats:
+        output = self.stack.output(self.totals)
+        return self.totals.base_cost + self.fuel(output) + self.stack.penalties(self.totals, output)
+
+    def cost_with(self, high: Floats, reach: Floats) -> Floats:
+        high, reach = np.maximum(high - self.low, 0), np.maximum(reach - self.low, 0)
+        own = (self.p_min, self.base_cost, high, reach)
+        totals = Totals(*(total + part for total, part in zip(self.totals, own, strict=True)))
+        output = self.stack.output(totals)
+        left = output[self.owner] - self.cheaper - self.begin
+        filled = np.minimum(np.maximum(left, 0), self.widths(high))
+        fuel = self.by_unit(filled * self.price) + self.fuel(output - self.by_unit(filled))
+        return totals.base_cost + fuel + self.stack.penalties(totals, output)
+
+    def fuel(self, output: Floats) -> Floats:
+        """The rest's cost: read the whole curve past the unit's own segments, and take them out."""
+        passed = self.own_width * (self.cheaper < output[self.owner])
+        point = np.clip(output + self.by_unit(passed), 0, self.top) + self.shift
+        return np.interp(point.T, *self.curve).T - self.by_unit(passed * self.price)
+
+    def widths(self, high: Floats) -> Floats:
+        return np.maximum(np.minimum(high[self.owner], self.end) - self.begin, 0)
+
+    def by_unit(self, by_segment: Floats) -> Floats:
+        return np.add.reduceat(by_segment, self.first, axis=0)

@@ -1,0 +1,47 @@
+"""What any MILP solver is asked for, and what it reports as it goes."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from uc_models.values import Floats
+
+
+@dataclass(frozen=True)
+class Request:
+    gap: float
+    seed: int = 0
+    threads: int = 1
+    nodes: int | None = None  # A budget of work
+    quick: bool = False  # Only a better solution is wanted, not a proof
+
+
+@dataclass(frozen=True)
+class StartVerdict:
+    """The solver's own word on the MIP start."""
+
+    accepted: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Incumbent:
+    objective: float
+    values: Floats | None = None
+
+
+@dataclass(frozen=True)
+class Bound:
+    value: float
+
+
+@dataclass(frozen=True)
+class LogLine:
+    text: str
+
+
+@dataclass(frozen=True)
+class Finished:
+    outcome: Literal["solved", "infeasible", "unbounded", "stopped", "failed"]
+    detail: str = ""
+
+
+Event = StartVerdict | Incumbent | Bound | LogLine | Finished

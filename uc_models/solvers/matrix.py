@@ -1,0 +1,86 @@
+"""A linear program as arrays, which HiGHS takes in one piece."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from uc_models.values import Flags, Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Matrix:
+    """Minimise `cost @ x + offset`. The entries are stored row after row."""
+
+    cost: Floats
+    lower: Floats
+    upper: Floats
+    integer: Flags
+    row_lower: Floats
+    row_upper: Floats
+    row_starts: Ints
+    columns: Ints
+    entries: Floats
+    offset: float = 0.0
+
+    def objective(self, values: Floats) -> float:
+        return float(self.cost @ values) + self.offset
+
+    def broken_rows(self, values: Floats) -> Ints:
+        count = len(self.row_lower)
+        row = np.repeat(np.arange(count), np.diff(self.row_starts))
+        terms = self.entries * values[self.columns]
+        activity = np.bincount(row, terms, count)
+        tolerance = 1e-5 + 1e-7 * np.bincount(row, np.abs(terms), count)
+        excess = np.maximum(self.row_lower - activity, activity - self.row_upper)
+        return np.flatnonzero(~(excess <= tolerance))
+
+    def accepts(self, values: Floats) -> bool:
+        in_bounds = (values >= self.lower - 1e-5) & (values <= self.upper + 1e-5)
+        whole = ~self.integer | (np.abs(values - np.round(values)) <= 1e-5)
+        return bool((in_bounds & whole).all()) and not len(self.broken_rows(values))
+
+
+class MatrixBuilder:
+    """Collects columns, rows and entries, each as whole arrays."""
+
+    def __init__(self) -> None:
+        self._columns: list[Floats] = []
+        self._rows: list[Floats] = []
+        self._entries: list[Floats] = []
+
+    def columns(self, cost: Any, lower: Any, upper: Any) -> Ints:
+        return _append(self._columns, cost, lower, upper)
+
+    def rows(self, lower: Any, upper: Any) -> Ints:
+        return _append(self._rows, lower, upper)
+
+    def put(self, rows: Any, columns: Any, values: Any) -> None:
+        """Set entries. A row number of -1 stands for a row that was left out."""
+        _append(self._entries, rows, columns, values)
+
+    def build(self) -> Matrix:
+        cost, lower, upper = np.hstack(self._columns)
+        row_lower, row_upper = np.hstack(self._rows)
+        entries = np.hstack(self._entries)
+        entries = entries[:, (entries[0] >= 0) & (entries[2] != 0)]
+        rows, columns, values = entries[:, np.argsort(entries[0], kind="stable")]
+        starts = np.searchsorted(rows, np.arange(len(row_lower) + 1))
+        continuous = np.zeros(len(cost), dtype=bool)
+        return Matrix(
+            cost,
+            lower,
+            upper,
+            continuous,
+            row_lower,
+            row_upper,
+            starts,
+            columns.astype(int),
+            values,
+        )
+
+
+def _append(parts: list[Floats], *arrays: Any) -> Ints:
+    first = sum(part.shape[1] for part in parts)
+    parts.append(np.array([each.ravel() for each in np.broadcast_arrays(*arrays)], dtype=float))
+    return first + np.arange(parts[-1].shape[1])

@@ -1,0 +1,114 @@
+"""A schedule into a model's variables, and back."""
+
+from collections.abc import Callable, Hashable
+from typing import Any
+
+import numpy as np
+
+from uc_models.envelope import available
+from uc_models.errors import InputError
+from uc_models.formulations.clusters import split_counts
+from uc_models.formulations.plant import Model, assign
+from uc_models.milp import layout_of
+from uc_models.schedule import SHORTFALLS, Schedule, aligned, share_renewables
+from uc_models.values import Flags, Floats
+
+
+def set_start(model: Model, schedule: Schedule) -> None:
+    """Give every variable of a model from `build_model` its value in the schedule.
+
+    Fixed variables keep their values, and variables that you added are left alone.
+    """
+    fleet = layout_of(model).fleet
+    schedule = aligned(fleet.problem, schedule)
+    assign_units(model, schedule.commitment == 1, fleet.above(schedule))
+    assign_system(model, schedule)
+
+
+def assign_units(model: Model, on: Flags, above: Floats) -> None:
+    layout = layout_of(model)
+    fleet = layout.fleet
+    above = np.maximum(above, 0)
+    reach = np.maximum(available(fleet, on, above), above)
+    for u in layout.plants:
+        count, mw = on[u.members].sum(axis=0), above[u.members]
+        power = u.p_min * count + mw.sum(axis=0)
+        pieces = [np.clip(mw - begin, 0, end - begin).sum(axis=0) for begin, end, _ in u.pieces]
+        for t, values in enumerate(np.array([count, power, *pieces]).T.tolist(), 1):
+            for variable, value in zip((u.on[t], u.power[t], *u.segment[t]), values, strict=True):
+                assign(variable, value)
+        layout.formulation.assign_values(u, on[u.members], reach[u.members])
+
+
+def assign_system(model: Model, schedule: Schedule) -> None:
+    series = {
+        "thermal": schedule.power.sum(axis=0),
+        "renewable": schedule.renewable_power.sum(axis=0),
+        **{name: getattr(schedule, name) for name in SHORTFALLS},
+    }
+    for name, values in series.items():
+        for variable, value in zip(model.component(name).values(), values.tolist(), strict=True):
+            assign(variable, value)
+
+
+def read_schedule(model: Model) -> Schedule:
+    """The schedule that a solved model's variables hold. Pass it to `check` before you trust it."""
+    layout = layout_of(model)
+    problem = layout.fleet.problem
+    on = read_commitment(model)
+    power = np.array([_values(u.power[1:]) for u in layout.plants])
+    # A solver leaves no value in a variable that appears in no row, or can only be zero.
+    renewable, *short = (
+        np.array([each.value or 0.0 for each in model.component(name).values()])
+        for name in ("renewable", *SHORTFALLS)
+    )
+    return Schedule(
+        problem.unit_names,
+        on,
+        np.where(on | (np.abs(power) > 1e-3), power, 0.0) + 0.0,
+        renewables=problem.renewable_names,
+        renewable_power=share_renewables(problem, renewable),
+        **{
+            name: np.where(np.abs(mw) > 1e-7, mw, 0)
+            for name, mw in zip(SHORTFALLS, short, strict=True)
+        },
+    )
+
+
+def read_commitment(model: Model) -> Flags:
+    layout = layout_of(model)
+    on = np.zeros((layout.fleet.size, layout.fleet.periods), dtype=bool)
+    for u in layout.plants:
+        counts = _values(u.on[1:])
+        for t in np.flatnonzero(np.abs(counts - np.round(counts)) > 1e-3)[:1]:
+            raise InputError(f"{u.on[t + 1].name} is {counts[t]:g}, which is neither on nor off")
+        on[u.members] = counts > 0.5 if u.count == 1 else split_counts(u)
+    return on
+
+
+def _values(variables: list[Any]) -> Floats:
+    for variable in variables:
+        if variable.value is None:
+            raise InputError(f"{variable.name} has no value: solve the model first")
+    return np.array([variable.value for variable in variables], dtype=float)
+
+
+def fill_commitment(
+    variable: Any,
+    schedule: Schedule,
+    index: Callable[[str, int], Hashable] = lambda unit, period: (unit, period),
+) -> None:
+    """Fill the commitment variable of a Pyomo model of your own from a schedule.
+
+    `index` turns a unit's name and a period, counted from 1, into the variable's index.
+    """
+    values = {
+        index(unit, t): on
+        for unit, row in zip(schedule.units, schedule.commitment.tolist(), strict=True)
+        for t, on in enumerate(row, 1)
+    }
+    for key in values:
+        if key not in variable.index_set():
+            raise InputError(f"{variable.name} has no index {key!r}; pass `index` to map to yours")
+    for key, on in values.items():
+        assign(variable[key], on)
