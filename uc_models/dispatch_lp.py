@@ -13,6 +13,8 @@ from uc_models.solvers.highs import LpSolution, solve_lp
 from uc_models.solvers.matrix import MatrixBuilder
 from uc_models.values import Flags, Floats, Ints
 
+ENERGY_OVER_RESERVE = 4  # So that reserve is given up before load
+
 
 class Dispatch(NamedTuple):
     schedule: Schedule | None  # None where the commitment cannot serve the system
@@ -20,21 +22,14 @@ class Dispatch(NamedTuple):
     too_much: Floats  # MW that cannot be backed off, by period
 
 
-def solve_dispatch_lp(fleet: Fleet, on: Flags) -> Dispatch:
+def solve_dispatch_lp(fleet: Fleet, on: Flags, lack_price: float | None = None) -> Dispatch:
+    """With `lack_price`, what would cost more than that to provide is reported as lacking."""
     program = _Program(fleet, on)
     dearest = max(np.abs(fleet.slopes).max(), fleet.typical_price, *program.soft_prices)
-    lacking = [
-        program.add_slack(rows, sign, 1e3 * dearest, np.inf)
-        for rows, sign in (
-            (program.balance, 1),
-            (program.reserve_up, 1),
-            (program.balance, -1),
-            (program.reserve_down, 1),
-        )
-    ]
+    lacking = program.allow_lack(lack_price or 1e3 * dearest)
     values = program.solve().values
-    energy, up, surplus, down = (values[columns] for columns in lacking)
-    feasible = max(each.max() for each in (energy, up, surplus, down)) <= 10 * TINY
+    energy, up, surplus, down = values[lacking]
+    feasible = values[lacking].max() <= 10 * TINY
     return Dispatch(program.schedule(values) if feasible else None, energy + up, surplus + down)
 
 
@@ -87,6 +82,17 @@ class _Program:
             if price is not None:
                 self.soft_prices.append(price * problem.period_hours)
                 self.short[name] = self.add_slack(rows, 1, self.soft_prices[-1], most)
+
+    def allow_lack(self, price: float) -> Ints:
+        """Columns for missing energy, missing upward reserve, surplus, missing downward reserve."""
+        return np.array(
+            [
+                self.add_slack(self.balance, 1, ENERGY_OVER_RESERVE * price, np.inf),
+                self.add_slack(self.reserve_up, 1, price, np.inf),
+                self.add_slack(self.balance, -1, ENERGY_OVER_RESERVE * price, np.inf),
+                self.add_slack(self.reserve_down, 1, price, np.inf),
+            ]
+        )
 
     def add_slack(self, rows: Ints, sign: int, price: float, most: Floats | float) -> Ints:
         columns = self.lp.columns(np.full(len(rows), price), 0, most)

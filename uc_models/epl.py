@@ -14,22 +14,28 @@ from uc_models.costs import fuel_per_hour
 from uc_models.dispatch import MeritOrder, dispatch_commitment
 from uc_models.fleet import TINY, Fleet
 from uc_models.schedule import Schedule
-from uc_models.search.repair import repair_commitment
+from uc_models.search.repair import THOROUGH, searched_schedules
 from uc_models.values import Flags, Ints
 
-RANKINGS = {"minimum": 0.0, "middle": 0.5, "maximum": 1.0}  # Where G lies in a unit's range
+RANKINGS = {"middle": 0.5, "maximum": 1.0, "minimum": 0.0}  # Where G lies in a unit's range
 FMU = 0.3
 RETRIES_PER_PERIOD = 20
 
 
 def epl_schedules(
     fleet: Fleet,
-    rankings: Sequence[str] = ("middle", "maximum", "minimum"),
+    rankings: Sequence[str] = tuple(RANKINGS),
+    *,
     fmu: float = FMU,
     start_cost_term: bool = False,
+    search: Sequence[float] = THOROUGH,
 ) -> Iterator[Schedule]:
-    """A schedule for each ranking that gives one. Past the paper's problem, one repaired one."""
-    plans, found = [], False
+    """Schedules as they are found; the caller keeps the best.
+
+    The list knows nothing of ramps or prices for shedding. So past the paper's problem, and
+    wherever it fails, a local search takes the place of section 3.6.
+    """
+    papers_problem, unfinished = is_papers_problem(fleet), []
     for ranking in rankings:
         plan = Plan(fleet, rank(fleet, RANKINGS[ranking], start_cost_term))
         activate(plan)
@@ -37,15 +43,19 @@ def epl_schedules(
         correct_down_times(plan)
         correct_up_times(plan)
         activate_more(plan)
-        plans.append(plan.on)
-        if is_papers_problem(fleet) and not plan.short().any():
+        if papers_problem and not plan.short().any():
             shut_down_whole_runs(plan)
             shut_down_single_periods(plan)
             if schedule := dispatch_commitment(fleet, plan.on).schedule:  # 3.7
-                found = True
                 yield schedule
-    if not found and (schedule := repair_commitment(fleet, *plans)):
-        yield schedule
+                continue
+        unfinished.append(plan.on)
+        if not papers_problem or len(unfinished) == len(rankings):
+            schedule = None
+            for schedule in searched_schedules(fleet, plan.on, search):
+                yield schedule
+            if schedule:
+                return
 
 
 def is_papers_problem(fleet: Fleet) -> bool:

@@ -27,7 +27,6 @@ class HeldSupply(NamedTuple):
     available: Floats
     widths: Floats  # By step and period
     slopes: Floats
-    cost: float  # With no step used
 
 
 @dataclass(frozen=True, eq=False)
@@ -168,5 +167,5 @@ def _add_objective(model: Model, layout: Layout, held: HeldSupply | None) -> Non
             cost += price * problem.period_hours * sum(lacking.values())
     if held:
         steps = model.held_step.items()
-        cost += held.cost + sum(float(held.slopes[k, t - 1]) * step for (k, t), step in steps)
+        cost += sum(float(held.slopes[k, t - 1]) * step for (k, t), step in steps)
     model.total_cost = pyo.Objective(expr=cost)

@@ -21,7 +21,7 @@ def settle(stack: Stack, penalty: float, growth: float = 2.0) -> bool:
     A low first penalty lets a unit go before its stand-in has come, and buys the cheapest
     stand-in first. It is given as a multiple of the typical price.
     """
-    stack.set_penalty(np.full(stack.fleet.periods, penalty * stack.fleet.typical_price))
+    stack.set_penalty(np.full(stack.penalty.shape, penalty * stack.fleet.typical_price))
     for _ in range(MAX_RAISES):
         descend(stack)
         broken = stack.broken()

@@ -1,9 +1,15 @@
-"""From any commitment to a schedule that keeps every rule, ramps included."""
+"""From any commitment to schedules that keep every rule, ramps included."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
 from uc_models.commitment import keeps_own_rules
 from uc_models.dispatch import dispatch_commitment
+from uc_models.dispatch_lp import Dispatch, solve_dispatch_lp
 from uc_models.fleet import TINY, Fleet
 from uc_models.schedule import Schedule
 from uc_models.search.descent import settle
@@ -11,17 +17,53 @@ from uc_models.search.replan import nearest_lawful
 from uc_models.search.stack import Stack
 from uc_models.values import Flags
 
+# Each round's first penalty, in typical prices. A low one lets more change, and takes longer.
+FIRM = (4.0,)
+QUICK = (0.5,)
+THOROUGH = (0.5, 0.1, 0.1, 0.1)
 MAX_DISPATCHES = 12
-FIRM = 4.0  # A first penalty, in typical prices, that keeps most of what is committed
+DEAR = 0.5  # Reserve that the dispatch buys above this many typical prices is better committed.
+WORTH_A_ROUND = 5e-4
 
 
-def repair_commitment(fleet: Fleet, *candidates: Flags, penalty: float = 0.5) -> Schedule | None:
-    """Settle the most promising candidate, or the next where that fails."""
-    stacks = [Stack(fleet, lawful(fleet, on)) for on in candidates]
-    for stack in sorted(stacks, key=lambda stack: stack.cost):
-        if schedule := _dispatchable(stack, penalty):
-            return schedule
-    return None
+def searched_schedules(fleet: Fleet, on: Flags, rounds: Sequence[float]) -> Iterator[Schedule]:
+    """A schedule a round, for as long as they get better. With no rounds, only mend."""
+    if not rounds:
+        yield from islice(mended_schedules(fleet, on), 1)
+        return
+    stack, best = Stack(fleet, lawful(fleet, on)), math.inf
+    for done, penalty in enumerate(rounds):
+        if done > 1 and fleet.ramps_bind.any():
+            _ask_for_more(stack, solve_dispatch_lp(fleet, stack.on, DEAR * fleet.typical_price))
+        schedule = _dispatchable(stack, penalty)
+        if schedule is None:
+            return
+        yield schedule
+        objective = fleet.objective(schedule)
+        if done > 1 and objective > best - WORTH_A_ROUND * abs(objective):
+            return
+        best = min(best, objective)
+
+
+def mended_schedules(fleet: Fleet, on: Flags) -> Iterator[Schedule]:
+    """Trust the commitment, and only add to it: first what is dear to do without, then what lacks."""
+    on = lawful(fleet, on)
+    stack = Stack(replace(fleet, must_on=fleet.must_on | on), on)
+    for attempt in range(MAX_DISPATCHES):
+        schedule = dispatch_commitment(fleet, stack.on).schedule
+        if schedule:
+            yield schedule
+            if attempt > 1 or not fleet.ramps_bind.any():
+                return
+        soft = solve_dispatch_lp(fleet, stack.on, DEAR * 2**attempt * fleet.typical_price)
+        if soft.schedule:
+            return
+        _ask_for_more(stack, soft)
+        if soft.too_much.max() > TINY and not schedule:
+            break
+        if not settle(stack, 0.3):
+            break
+    yield from searched_schedules(fleet, stack.on, FIRM)
 
 
 def lawful(fleet: Fleet, on: Flags) -> Flags:
@@ -35,12 +77,16 @@ def lawful(fleet: Fleet, on: Flags) -> Flags:
 
 def _dispatchable(stack: Stack, penalty: float) -> Schedule | None:
     for attempt in range(MAX_DISPATCHES):
-        settled = settle(stack, FIRM if attempt else penalty)
-        schedule, too_little, too_much = dispatch_commitment(stack.fleet, stack.on)
-        if schedule or not settled:
-            return schedule
-        # The stack saw enough where the LP did not: ask for what it saw, and what was missing.
-        slack, more = stack.present_slack(), 1 + attempt / 2
-        stack.margin_up += (too_little > TINY) * (slack.reserve_up + more * too_little)
-        stack.margin_down += (too_much > TINY) * (slack.surplus + more * too_much)
+        settled = settle(stack, FIRM[0] if attempt else penalty)
+        dispatch = dispatch_commitment(stack.fleet, stack.on)
+        if dispatch.schedule or not settled:
+            return dispatch.schedule
+        _ask_for_more(stack, dispatch, 1 + attempt / 2)
     return None
+
+
+def _ask_for_more(stack: Stack, dispatch: Dispatch, factor: float = 1) -> None:
+    """The stack saw enough where the LP did not: ask for what it saw, and for what was missing."""
+    slack, (_, too_little, too_much) = stack.present_slack(), dispatch
+    stack.margin_up += (too_little > TINY) * (np.maximum(slack.reserve_up, 0) + factor * too_little)
+    stack.margin_down += (too_much > TINY) * (np.maximum(slack.surplus, 0) + factor * too_much)

@@ -58,16 +58,24 @@ class Stack:
         self.reserve_down = fleet.problem.reserve_down - low
         # Margins stand for what the envelope hides: they are raised where a real dispatch fails.
         self.margin_up, self.margin_down = np.zeros(fleet.periods), np.zeros(fleet.periods)
-        self.set_penalty(np.full(fleet.periods, fleet.typical_price))
+        self.set_penalty(np.full((2, fleet.periods), fleet.typical_price))
 
     def set_penalty(self, per_mw: Floats) -> None:
+        """Per MW and by period: one row for having too little, and one for having too much."""
         problem = self.fleet.problem
         shed, reserve = (
-            per_mw if price is None else np.minimum(per_mw, price * problem.period_hours)
+            np.inf if price is None else price * problem.period_hours
             for price in (problem.shed_price, problem.reserve_shortfall_price)
         )
         self.penalty = per_mw
-        self._rates = Lack(shed + per_mw * (problem.shed_price is None), reserve, reserve, per_mw)
+        too_little, too_much = per_mw
+        self._rates = Lack(
+            energy=np.minimum(2 * too_little, shed),
+            reserve_up=np.minimum(too_little, reserve),
+            reserve_down=np.minimum(too_much, reserve),
+            surplus=too_much,
+        )
+        self._limits = (shed, reserve, reserve, np.inf)
         self.period_cost = self._cost(self.totals, self.width, slice(None))
 
     @property
@@ -100,10 +108,10 @@ class Stack:
         return self.slack(totals, self.output(totals))
 
     def broken(self) -> Flags:
-        """The periods that lack something for which the penalty is still too low."""
-        slack, rates = self.present_slack(), self._rates
-        pairs = zip(slack, rates, strict=True)
-        return np.any([(mw < -1e-7) & (rate >= self.penalty) for mw, rate in pairs], axis=0)
+        """Shaped like the penalty: where something lacks, and does not yet pay its real price."""
+        kinds = zip(self.present_slack(), self._rates, self._limits, strict=True)
+        energy, up, down, surplus = ((mw < -1e-7) & (rate < most) for mw, rate, most in kinds)
+        return np.array([energy | up, down | surplus])
 
     def try_plan(self, unit: int, row: Flags) -> bool:
         """Give the unit this lawful row if that lowers the cost."""

@@ -27,13 +27,14 @@ class Matrix:
         return float(self.cost @ values) + self.offset
 
     def broken_rows(self, values: Floats) -> Ints:
+        """A row that holds a NaN cannot be judged, and is not among them."""
         count = len(self.row_lower)
         row = np.repeat(np.arange(count), np.diff(self.row_starts))
         terms = self.entries * values[self.columns]
         activity = np.bincount(row, terms, count)
         tolerance = 1e-5 + 1e-7 * np.bincount(row, np.abs(terms), count)
         excess = np.maximum(self.row_lower - activity, activity - self.row_upper)
-        return np.flatnonzero(~(excess <= tolerance))
+        return np.flatnonzero(excess > tolerance)
 
     def accepts(self, values: Floats) -> bool:
         in_bounds = (values >= self.lower - 1e-5) & (values <= self.upper + 1e-5)

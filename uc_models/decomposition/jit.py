@@ -1,0 +1,41 @@
+"""Compile with Numba, keep the result on disk, and mind the deadline meanwhile."""
+
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+import numba
+from numba.core import event
+
+from uc_models import deadline
+
+log = logging.getLogger(__name__)
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def compiled(function: Function) -> Function:
+    try:
+        return numba.njit(cache=True, nogil=True)(function)
+    except RuntimeError:  # No folder can be written, so each process compiles anew.
+        return numba.njit(nogil=True)(function)
+
+
+@contextmanager
+def compiling() -> Iterator[None]:
+    """Numba runs its passes only where the cache has nothing."""
+    with event.install_listener("numba:run_pass", _PassListener()):
+        yield
+
+
+class _PassListener(event.Listener):
+    announced = False
+
+    def on_start(self, _: object) -> None:
+        if not self.announced:
+            self.announced = True
+            log.info("Compiling the dynamic program, once; later runs read it from disk.", extra={"notice": True})
+        deadline.check()
+
+    def on_end(self, _: object) -> None:
+        pass

@@ -1,0 +1,384 @@
+"""One unit's cheapest plan at given prices, exactly: a dynamic program over its runs.
+
+All compiled code stands in this one file, because Numba's cache notices changes by file.
+`_plan_without_ramps` needs only scalars. Where its plan breaks a ramp, `_plan_with_ramps` keeps
+each live run's cost as a convex piecewise-linear function of the last output.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from uc_models.decomposition.jit import compiled
+from uc_models.fleet import TINY
+from uc_models.values import Flags, Floats, Ints
+
+BEFORE = -1  # In place of a period: the state that the unit began in
+SLIVER = 1e-9  # MW
+
+
+class Units(NamedTuple):
+    """The fields of a `Fleet` that the program reads."""
+
+    p_min: Floats
+    room: Floats
+    ramp_up: Floats
+    ramp_down: Floats
+    ramps_bind: Flags
+    start_room: Floats
+    stop_room: Floats
+    min_up: Ints
+    min_down: Ints
+    outage: Flags
+    must_on: Flags
+    must_off: Flags
+    initial_on: Flags
+    initial_age: Floats
+    initial_above: Floats
+    base_cost: Floats
+    edges: Floats
+    slopes: Floats
+    lags: Floats
+    start_costs: Floats
+
+
+class Plans(NamedTuple):
+    value: Floats  # By unit: its costs less what it earns at the prices
+    on: Flags
+    above: Floats
+    headroom: Floats
+
+
+@compiled
+def plan_units(u: Units, prices: Floats, first: int, end: int, plans: Plans) -> None:
+    """Fill in units `first` to `end`. The prices' rows are energy, upward and downward reserve."""
+    for i in range(first, end):
+        plans.value[i] = _plan_without_ramps(u, i, prices, plans.on[i], plans.above[i])
+        if not _fill_headroom(u, i, prices[1], plans) and u.ramps_bind[i]:
+            plans.value[i] = _plan_with_ramps(u, i, prices, plans.on[i], plans.above[i])
+            _fill_headroom(u, i, prices[1], plans)
+
+
+@compiled
+def _fill_headroom(u: Units, i: int, up_price: Floats, plans: Plans) -> bool:
+    """Returns whether no ramp is broken, and none cuts into reserve that is paid for."""
+    on, above, periods = plans.on[i], plans.above[i], len(up_price)
+    was_on, last, unhindered = u.initial_on[i], u.initial_above[i], True
+    for t in range(periods):
+        ceiling = u.room[i, t] if on[t] else 0.0
+        if not was_on:
+            ceiling = min(ceiling, max(u.start_room[i], 0.0))
+        if on[t] and t + 1 < periods and not on[t + 1]:
+            ceiling = min(ceiling, u.stop_room[i, t + 1])
+        reach = last + u.ramp_up[i]
+        counted = ceiling if up_price[t] > 0 else above[t]
+        if counted > reach + SLIVER or last - above[t] > u.ramp_down[i, t] + SLIVER:
+            unhindered = False
+        plans.headroom[i, t] = min(ceiling, reach) - above[t]
+        was_on, last = on[t], above[t]
+    return unhindered
+
+
+@compiled
+def _cheapest_start(
+    lags: Floats, costs: Floats, latest: int, t: int, age: float, stops: Floats, best_stop: Ints
+) -> tuple[float, int]:
+    """The best way to a start in period t: its cost, and the stop before it.
+
+    `stops[e + 1]` is the best cost up to a stop in period e, and `stops[0]` that of never having
+    run. `best_stop[e + 1]` is the best stop up to e. Stops from `latest` back may be used.
+    """
+    step = 0
+    while step + 1 < len(lags) and lags[step + 1] <= age + t + TINY:
+        step += 1
+    best, chosen, step = stops[0] + costs[step], BEFORE, 0
+    for stop in range(latest, -1, -1):
+        while step + 1 < len(lags) and lags[step + 1] <= t - stop + TINY:
+            step += 1
+        coldest = costs[step] == costs[-1]
+        candidate = best_stop[stop + 1] if coldest else stop
+        if stops[candidate + 1] + costs[step] < best:
+            best, chosen = stops[candidate + 1] + costs[step], candidate
+        if coldest:
+            break
+    return best, chosen
+
+
+@compiled
+def _note_stop(t: int, must_on: bool, stops: Floats, best_stop: Ints) -> None:
+    """Bring `best_stop` up to period t. No stop may be carried across a period that must be on."""
+    earlier = best_stop[t]
+    if must_on:
+        for index in range(t + 1, -1, -1):
+            stops[index] = np.inf
+    best_stop[t + 1] = earlier if t > 0 and stops[earlier + 1] <= stops[t + 1] else t
+
+
+@compiled
+def _best_output(edges: Floats, slopes: Floats, price: float, most: float) -> tuple[float, float]:
+    """The output up to `most` that earns the most at this price, and its cost less its earnings."""
+    output, net = 0.0, 0.0
+    for k in range(len(slopes)):
+        if slopes[k] >= price or edges[k] >= most:
+            break
+        output = min(edges[k + 1], most)
+        net += (slopes[k] - price) * (output - edges[k])
+    return output, net
+
+
+@compiled
+def _plan_without_ramps(u: Units, i: int, prices: Floats, on: Flags, above: Floats) -> float:
+    """Exact where no ramp binds between two periods on, and a lower bound otherwise."""
+    periods, edges, slopes = len(on), u.edges[i], u.slopes[i]
+    lags, start_costs, min_up = u.lags[i], u.start_costs[i], u.min_up[i]
+    # By period, and by its place in a run: 0 in the middle, 1 first, 2 last, 3 first and last.
+    cost, output = np.empty((periods, 4)), np.empty((periods, 4))
+    so_far = np.zeros(periods + 1)
+    for t in range(periods):
+        price = prices[0, t] - prices[1, t] + prices[2, t]
+        for place in range(4):
+            ceiling = min(u.room[i, t], u.start_room[i]) if place & 1 else u.room[i, t]
+            most = ceiling
+            if place & 2 and t + 1 < periods:
+                ceiling = min(ceiling, u.stop_room[i, t + 1])
+                most = min(ceiling, u.ramp_down[i, t + 1])
+            output[t, place], net = _best_output(edges, slopes, price, most)
+            fixed = u.base_cost[i] - prices[0, t] * u.p_min[i] - prices[1, t] * ceiling
+            cost[t, place] = fixed + net if ceiling >= 0 else np.inf
+        so_far[t + 1] = so_far[t] + cost[t, 0]
+
+    stops, best_stop = np.full(periods + 2, np.inf), np.zeros(periods + 2, np.int64)
+    stops[0] = np.inf if u.initial_on[i] else 0.0
+    starts = np.full(periods, np.inf)
+    stop_before, start_before = np.empty(periods, np.int64), np.empty(periods + 1, np.int64)
+    ready, ready_cost, open_from = BEFORE, 0.0 if u.initial_on[i] else np.inf, 0
+    for t in range(periods + 1):
+        aged = t - max(min_up, 2)
+        if aged >= open_from and starts[aged] + cost[aged, 1] - so_far[aged + 1] < ready_cost:
+            ready, ready_cost = aged, starts[aged] + cost[aged, 1] - so_far[aged + 1]
+        ending = so_far[t - 1] + cost[t - 1, 2] if t else 0.0
+        best, start_before[t] = ready_cost + ending, ready
+        if t == periods or u.outage[i, t] or min_up == 1:  # Younger runs may end here too.
+            for start in range(max(aged + 1, open_from), t):
+                run = cost[start, 1] - so_far[start + 1] + ending if start < t - 1 else cost[start, 3]
+                if starts[start] + run < best:
+                    best, start_before[t] = starts[start] + run, start
+        stops[t + 1] = best
+        if t < periods:
+            if u.must_off[i, t]:
+                ready_cost, open_from = np.inf, t + 1
+            else:
+                starts[t], stop_before[t] = _cheapest_start(
+                    lags, start_costs, t - u.min_down[i], t, u.initial_age[i], stops, best_stop
+                )
+            _note_stop(t, u.must_on[i, t], stops, best_stop)
+
+    on[:], above[:] = False, 0.0
+    stop = np.argmin(stops) - 1
+    value = stops[stop + 1]
+    while stop != BEFORE:
+        start = start_before[stop]
+        for t in range(max(start, 0), stop):
+            on[t], above[t] = True, output[t, int(t == start) + 2 * int(t == stop - 1)]
+        stop = BEFORE if start == BEFORE else stop_before[start]
+    return value
+
+
+@compiled
+def _advance(
+    before: Floats,
+    limits: tuple[float, float, float, float],
+    prices: tuple[float, float, float],
+    edges: Floats,
+    slopes: Floats,
+    work: Floats,
+    after: Floats,
+) -> tuple[int, float]:
+    """One period on. Functions are (output, cost) points; `after` is written, from its first row.
+
+    Returns how many points it has, and the best last output were there no ramp to this period.
+    """
+    ramp_up, ramp_down, ceiling, most = limits
+    fixed, price, up_price = prices
+
+    # 1. The last output decides how much power is available now.
+    count, knee = 0, ceiling - ramp_up
+    for k in range(len(before)):
+        x, y = before[k, 0], before[k, 1]
+        if k and up_price > 0 and before[k - 1, 0] + SLIVER < knee < x - SLIVER:
+            share = (x - knee) / (x - before[k - 1, 0])
+            work[count, 0] = knee
+            work[count, 1] = y + share * (before[k - 1, 1] - y) - up_price * ceiling
+            count += 1
+        work[count, 0], work[count, 1] = x, y - up_price * min(ceiling, x + ramp_up)
+        count += 1
+
+    # 2. Split at the minimum, and move the parts apart by the ramps.
+    lowest = 0
+    for k in range(count):
+        if work[k, 1] < work[lowest, 1]:
+            lowest = k
+    best_before = work[lowest, 0]
+    for k in range(count - 1, lowest - 1, -1):
+        work[k + 1, 0], work[k + 1, 1] = work[k, 0] + ramp_up, work[k, 1]
+    for k in range(lowest + 1):
+        work[k, 0] -= ramp_down
+
+    # 3. Clip to the unit's range, and add this period's cost.
+    x, end = max(work[0, 0], 0.0), min(work[count, 0], most)
+    if x > end + TINY or most < 0:
+        return 0, best_before
+    size, k, segment, fuel = 0, 0, 0, 0.0
+    while True:
+        while k + 1 < count and work[k + 1, 0] <= x + SLIVER:
+            k += 1
+        while segment + 1 < len(slopes) and edges[segment + 1] <= x + SLIVER:
+            fuel += slopes[segment] * (edges[segment + 1] - edges[segment])
+            segment += 1
+        width = work[k + 1, 0] - work[k, 0]
+        share = (x - work[k, 0]) / width if width > SLIVER else 0.0
+        past = work[k, 1] + share * (work[k + 1, 1] - work[k, 1])
+        now = fixed + fuel + slopes[segment] * (x - edges[segment]) - price * x
+        after[size, 0], after[size, 1] = x, past + now
+        size += 1
+        if x >= end - SLIVER:
+            return size, best_before
+        x = min(work[k + 1, 0], end)
+        if segment + 1 < len(slopes):
+            x = min(x, edges[segment + 1])
+
+
+@compiled
+def _lies_under(one: Floats, other: Floats) -> bool:
+    """Whether one function is defined, and no dearer, wherever the other is."""
+    if one[0, 0] > other[0, 0] + SLIVER or one[-1, 0] < other[-1, 0] - SLIVER:
+        return False
+    k = 0
+    for point in range(len(other)):
+        x = other[point, 0]
+        while k + 2 < len(one) and one[k + 1, 0] < x:
+            k += 1
+        cost = one[k, 1]
+        if len(one) > 1:
+            cost += (one[k + 1, 1] - cost) * (x - one[k, 0]) / (one[k + 1, 0] - one[k, 0])
+        if cost > other[point, 1] + 1e-13 * abs(cost):
+            return False
+    return True
+
+
+@compiled
+def _with_rows(table: Floats, rows: int) -> Floats:
+    if len(table) >= rows:
+        return table
+    larger = np.empty((2 * rows, 2))
+    for row in range(len(table)):
+        larger[row, 0], larger[row, 1] = table[row, 0], table[row, 1]
+    return larger
+
+
+@compiled
+def _lowest(function: Floats, size: int) -> int:
+    lowest = 0
+    for k in range(size):
+        if function[k, 1] < function[lowest, 1]:
+            lowest = k
+    return lowest
+
+
+# The columns of a live run: its start, where its points begin and end, and its last trail entry.
+START, FROM, TO, TRAIL = range(4)
+
+
+@compiled
+def _drop_dominated(runs: Ints, live: int, points: Floats, mature_by: int) -> int:
+    """A run may stand in for a younger one, and for any once it is past its minimum up time."""
+    for run in range(live - 1, -1, -1):
+        for rival in range(live):
+            if rival != run and (rival < run or runs[rival, START] <= mature_by):
+                theirs = points[runs[rival, FROM] : runs[rival, TO]]
+                if _lies_under(theirs, points[runs[run, FROM] : runs[run, TO]]):
+                    live -= 1
+                    for later in range(run, live):
+                        for column in range(4):
+                            runs[later, column] = runs[later + 1, column]
+                    break
+    return live
+
+
+@compiled
+def _plan_with_ramps(u: Units, i: int, prices: Floats, on: Flags, above: Floats) -> float:
+    periods, edges, slopes, ramp_up = len(on), u.edges[i], u.slopes[i], u.ramp_up[i]
+    lags, start_costs = u.lags[i], u.start_costs[i]
+    stops, best_stop = np.full(periods + 2, np.inf), np.zeros(periods + 2, np.int64)
+    stops[0], stops[1] = (np.inf, 0.0) if u.initial_on[i] else (0.0, np.inf)
+    stop_before, start_before = np.empty(periods, np.int64), np.full(periods + 1, BEFORE)
+    last_output, last_trail = np.zeros(periods + 1), np.zeros(periods + 1, np.int64)
+
+    # A trail entry holds one period's best last output, and the entry of the period before.
+    trail, trail_size = np.empty((8 * periods, 2)), 0
+    points, next_points, work = np.empty((256, 2)), np.empty((256, 2)), np.empty((64, 2))
+    runs, live, used = np.zeros((periods + 1, 4), np.int64), 0, 0
+    if u.initial_on[i]:
+        points[0, 0], points[0, 1] = u.initial_above[i], 0.0
+        runs[0, START], runs[0, TO], live, used = BEFORE, 1, 1, 1
+
+    for t in range(periods):
+        if u.must_off[i, t]:
+            live = 0
+        elif u.start_room[i] >= 0:
+            cost, stop_before[t] = _cheapest_start(
+                lags, start_costs, t - u.min_down[i], t, u.initial_age[i], stops, best_stop
+            )
+            if cost < np.inf:
+                points = _with_rows(points, used + 1)
+                points[used, 0], points[used, 1] = 0.0, cost
+                runs[live, START], runs[live, FROM], runs[live, TO] = t, used, used + 1
+                live += 1
+        _note_stop(t, u.must_on[i, t], stops, best_stop)
+
+        fixed = u.base_cost[i] - prices[0, t] * u.p_min[i]
+        paid = (fixed, prices[0, t] - prices[1, t] + prices[2, t], prices[1, t])
+        at_end = t + 1 == periods
+        cut_short, may_stop = at_end or u.outage[i, t + 1], at_end or not u.must_on[i, t + 1]
+        mature_by = max(t + 1 - u.min_up[i], BEFORE)
+        trail = _with_rows(trail, trail_size + 2 * live)
+        kept, used = 0, 0
+        for run in range(live):
+            start, earlier = runs[run, START], runs[run, TRAIL]
+            before = points[runs[run, FROM] : runs[run, TO]]
+            work = _with_rows(work, len(before) + 3)
+            next_points = _with_rows(next_points, used + len(before) + len(edges) + 4)
+            after = next_points[used:]
+            ceiling = min(u.room[i, t], u.start_room[i]) if start == t else u.room[i, t]
+            if may_stop and (cut_short or start <= mature_by):
+                last = ceiling if at_end else min(ceiling, u.stop_room[i, t + 1])
+                most = last if at_end else min(last, u.ramp_down[i, t + 1])
+                limits = (ramp_up, u.ramp_down[i, t], last, most)
+                size, best_before = _advance(before, limits, paid, edges, slopes, work, after)
+                lowest = _lowest(after, size)
+                if size and after[lowest, 1] < stops[t + 2]:
+                    last_output[t + 1], stops[t + 2] = after[lowest, 0], after[lowest, 1]
+                    start_before[t + 1], last_trail[t + 1] = start, trail_size
+                    trail[trail_size, 0], trail[trail_size, 1] = best_before, earlier
+                    trail_size += 1
+            limits = (ramp_up, u.ramp_down[i, t], ceiling, ceiling)
+            size, best_before = _advance(before, limits, paid, edges, slopes, work, after)
+            if size:
+                runs[kept, START], runs[kept, TRAIL] = start, trail_size
+                runs[kept, FROM], runs[kept, TO] = used, used + size
+                trail[trail_size, 0], trail[trail_size, 1] = best_before, earlier
+                kept, used, trail_size = kept + 1, used + size, trail_size + 1
+        points, next_points = next_points, points
+        live = _drop_dominated(runs, kept, points, mature_by)
+
+    on[:], above[:] = False, 0.0
+    stop = np.argmin(stops) - 1
+    value = stops[stop + 1]
+    while stop != BEFORE:
+        start, output, entry = start_before[stop], last_output[stop], last_trail[stop]
+        for t in range(stop - 1, max(start, 0) - 1, -1):
+            on[t], above[t] = True, output
+            output = min(max(trail[entry, 0], output - ramp_up), output + u.ramp_down[i, t])
+            entry = int(trail[entry, 1])
+        stop = BEFORE if start == BEFORE else stop_before[start]
+    return value

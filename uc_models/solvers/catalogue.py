@@ -1,0 +1,50 @@
+"""Which solvers there are, whether each is installed, and how to get it."""
+
+import re
+import shutil
+import subprocess
+from functools import cache
+from importlib.metadata import PackageNotFoundError, version
+from importlib.util import find_spec
+
+from uc_models.errors import SolverError
+from uc_models.version import __version__
+
+PACKAGES = {
+    "highs": "highspy",
+    "gurobi": "gurobipy",
+    "cplex": "cplex",
+    "scip": "pyscipopt",
+    "xpress": "xpress",
+}
+GET_CBC = "put `cbc` on the PATH (`apt install coinor-cbc`, `brew install cbc` or conda-forge)"
+
+
+def is_installed(solver: str) -> bool:
+    return bool(find_spec(PACKAGES[solver]) if solver in PACKAGES else shutil.which(solver))
+
+
+def require_solver(solver: str) -> None:
+    if not is_installed(solver):
+        how = f"`pip install {PACKAGES[solver]}`" if solver in PACKAGES else GET_CBC
+        if solver in ("gurobi", "cplex", "xpress"):
+            how += ", which without a licence solves small models only"
+        raise SolverError(f"the solver {solver} is not installed: {how}")
+
+
+def versions(solver: str) -> dict[str, str]:
+    """Of all that a run's outcome depends on."""
+    libraries = {name: _version(name) for name in ("highs", solver, "pyomo", "numpy")}
+    return {"uc_models": __version__, **libraries}
+
+
+@cache
+def _version(name: str) -> str:
+    try:
+        if name != "cbc":
+            return version(PACKAGES.get(name, name))
+        banner = subprocess.run(["cbc", "-quit"], capture_output=True, text=True, timeout=10).stdout
+    except (PackageNotFoundError, OSError, subprocess.TimeoutExpired):
+        return "unknown"
+    found = re.search(r"Version: (\S+)", banner)
+    return found[1] if found else "unknown"

@@ -1,0 +1,46 @@
+"""Solve a Pyomo model with any of the solvers, as one stream of events."""
+
+import math
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from typing import Any
+
+from uc_models.solvers.compiled import Compiled, compile_model
+from uc_models.solvers.events import Event, Incumbent, Request
+from uc_models.solvers.highs_runner import Events, HighsRunner
+
+
+@contextmanager
+def solving(
+    model: Any,
+    solver: str,
+    highs: HighsRunner,
+    request: Request,
+    *,
+    warm: bool,
+    to_beat: float = math.inf,
+    compiled: Compiled | None = None,
+) -> Iterator[Iterator[Event]]:
+    """At each `Incumbent` under `to_beat` the model's variables hold it. Leaving stops the solver.
+
+    With `warm`, the variables' present values are the MIP start.
+    """
+    if solver == "highs":
+        events = _on_highs(compiled or compile_model(model), highs, request, warm, to_beat)
+    else:
+        from uc_models.solvers.others import solve_with
+
+        events = solve_with(solver, model, request, warm)
+    with closing(events):
+        yield events
+
+
+def _on_highs(compiled: Compiled, highs: HighsRunner, request: Request, warm: bool, to_beat: float) -> Events:
+    start = compiled.values() if warm else None
+    with closing(highs.solve(compiled.matrix, request, start)) as events:
+        for event in events:
+            if isinstance(event, Incumbent) and event.values is not None:
+                if event.objective >= to_beat - 1e-10 * abs(event.objective):
+                    continue
+                compiled.load(event.values)
+            yield event

@@ -1,0 +1,143 @@
+"""The public ways in: `solve`, `run_epl` and `build_model`."""
+
+import time
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from os import PathLike
+from typing import Any
+
+from uc_models import deadline
+from uc_models.dispatch_lp import marginal_prices
+from uc_models.epl import FMU, RANKINGS, epl_schedules
+from uc_models.errors import InputError, require_choice
+from uc_models.fleet import compile_fleet
+from uc_models.infeasibility import explain_with_slack, obvious_cause
+from uc_models.methods import apply_method
+from uc_models.options import Options, cores_at_hand
+from uc_models.problem import Problem
+from uc_models.result import Progress, Result, Window
+from uc_models.run import Run
+from uc_models.schedule import Schedule
+from uc_models.solvers.catalogue import require_solver
+from uc_models.solvers.highs_runner import HighsRunner
+from uc_models.starting import adopt_start, offer_all
+from uc_models.values import number
+
+
+def solve(
+    problem: Problem | Any,
+    *,
+    method: str = "auto",
+    formulation: str | None = None,
+    solver: str = "highs",
+    gap: float = 0.005,
+    time_limit: float = 300,
+    threads: int | None = None,
+    seed: int = 0,
+    segments: int | None = None,
+    exact: bool = False,
+    prices: bool = False,
+    start: Schedule | None = None,
+    window: float | None = None,
+    lookahead: float = 0,
+    checkpoint: str | PathLike[str] | None = None,
+    progress: Callable[[Progress | Window], object] | None = None,
+) -> Result:
+    """Solve a `Problem`, or a model from `build_model` with your edits, to a proven `gap`.
+
+    At the time limit, or at Ctrl-C, the result holds the best schedule so far. `formulation` is
+    "tight" and `segments` 8 unless given; a model has its own. With `window` (hours) the horizon
+    is solved in windows, and `checkpoint` names a file from which such a run can resume.
+    `progress` is called with each improvement, or with each window.
+    """
+    began = time.monotonic()
+    model = None if isinstance(problem, Problem) else problem
+    if model is not None:
+        from uc_models.edited import model_settings
+
+        formulation, segments = model_settings(model, formulation, segments)
+    options = Options(
+        method=method,
+        formulation="tight" if formulation is None else formulation,
+        solver=solver,
+        gap=gap,
+        time_limit=time_limit,
+        threads=cores_at_hand() if threads is None else threads,
+        seed=seed,
+        segments=8 if segments is None else segments,
+        exact=exact,
+        prices=prices,
+        window=window,
+        lookahead=lookahead,
+    )
+    if start is not None and method in ("epl", "milp"):
+        raise InputError(f"the method {method} takes no start: use hybrid or auto")
+    if checkpoint is not None and window is None:
+        raise InputError("checkpoint needs a window")
+    require_solver(solver)
+
+    with closing(HighsRunner()) as highs:
+        if model is not None:
+            from uc_models.edited import solve_edited
+
+            return solve_edited(model, options, highs, start, progress, began)
+        if window is not None:
+            from uc_models.rolling import solve_rolling
+
+            return solve_rolling(problem, options, highs, start, progress, checkpoint)
+        run = Run(compile_fleet(problem, options.segments), options, highs, progress, began)
+        _complete(run, start)
+    schedule = run.best.schedule
+    return run.result(marginal_prices(run.fleet, schedule) if schedule and prices else None)
+
+
+def _complete(run: Run, start: Schedule | None) -> None:
+    with deadline.within(run.options.time_limit - run.seconds):
+        with run.ending():
+            if start is not None and not obvious_cause(run.fleet):
+                adopt_start(run, start)
+            apply_method(run)
+        if run.infeasible and run.message is None:
+            with run.ending():
+                explain_with_slack(run)
+
+
+def run_epl(
+    problem: Problem,
+    *,
+    rankings: Sequence[str] = ("middle", "maximum", "minimum"),
+    fmu: float = FMU,
+    start_cost_term: bool = False,
+    segments: int = 8,
+) -> Schedule | None:
+    """The heuristic's best checked schedule, or None where it finds none.
+
+    `rankings` name the outputs at which units are ranked (eq. 19), `fmu` is the factor of
+    section 3.4, and `start_cost_term` adds eq. 20 to the ranking.
+    """
+    rankings = [rankings] if isinstance(rankings, str) else list(rankings)
+    for ranking in rankings or [None]:
+        require_choice("ranking", ranking, RANKINGS)
+    if number("fmu", fmu, 0) > 1:
+        raise InputError(f"fmu must be from 0 to 1, not {fmu:g}")
+    options = Options(method="epl", segments=segments)
+    run = Run(compile_fleet(_a_problem(problem), segments), options, HighsRunner())
+    if not obvious_cause(run.fleet):
+        found = epl_schedules(run.fleet, rankings, fmu=fmu, start_cost_term=start_cost_term)
+        offer_all(run, found, "epl")
+    return run.best.schedule
+
+
+def build_model(problem: Problem, *, formulation: str = "tight", segments: int = 8) -> Any:
+    """The problem as a plain Pyomo `ConcreteModel`, to edit, export or solve."""
+    import uc_models.plugin  # noqa: F401  (registers "uc_hybrid")
+    from uc_models.milp import assemble
+
+    Options(formulation=formulation, segments=segments)
+    return assemble(compile_fleet(_a_problem(problem), segments), formulation, segments=segments)
+
+
+def _a_problem(given: object) -> Problem:
+    if not isinstance(given, Problem):
+        raise InputError(f"a Problem is needed, not {type(given).__name__}; `load` reads one")
+    return given
