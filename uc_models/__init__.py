@@ -1,0 +1,103 @@
+"""Unit commitment on Pyomo: checked schedules and proven gaps.
+
+Each name is imported when it is first used, so that `import uc_models` waits for nothing.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from uc_models.version import __version__ as __version__
+
+if TYPE_CHECKING:
+    from uc_models.checker import Violation, check
+    from uc_models.errors import InputError, SolverError, UCError
+    from uc_models.exporting import export, read_solution
+    from uc_models.io.storage import load, read_result, save
+    from uc_models.paper_cases import cases, lower_load
+    from uc_models.problem import Problem, Renewable
+    from uc_models.report.page import write_report
+    from uc_models.report.run_plots import plot_convergence, plot_performance_profile
+    from uc_models.report.schedule_plots import (
+        plot_commitment,
+        plot_dispatch,
+        plot_prices,
+        plot_reserves,
+    )
+    from uc_models.result import Prices, Progress, Result, WarmStart, Window
+    from uc_models.schedule import Schedule
+    from uc_models.solving import build_model, run_epl, solve
+    from uc_models.studies.running import study
+    from uc_models.studies.tables import Study, read_study
+    from uc_models.unit import Unit
+    from uc_models.warmstart import fill_commitment, read_schedule, set_start
+
+__all__ = [
+    "InputError",
+    "Prices",
+    "Problem",
+    "Progress",
+    "Renewable",
+    "Result",
+    "Schedule",
+    "SolverError",
+    "Study",
+    "UCError",
+    "Unit",
+    "Violation",
+    "WarmStart",
+    "Window",
+    "build_model",
+    "cases",
+    "check",
+    "export",
+    "fill_commitment",
+    "load",
+    "lower_load",
+    "plot_commitment",
+    "plot_convergence",
+    "plot_dispatch",
+    "plot_performance_profile",
+    "plot_prices",
+    "plot_reserves",
+    "read_result",
+    "read_schedule",
+    "read_solution",
+    "read_study",
+    "run_epl",
+    "save",
+    "set_start",
+    "solve",
+    "study",
+    "write_report",
+]
+
+_HOMES = {
+    "checker": ("Violation", "check"),
+    "errors": ("InputError", "SolverError", "UCError"),
+    "exporting": ("export", "read_solution"),
+    "io.storage": ("load", "read_result", "save"),
+    "paper_cases": ("cases", "lower_load"),
+    "problem": ("Problem", "Renewable"),
+    "report.page": ("write_report",),
+    "report.run_plots": ("plot_convergence", "plot_performance_profile"),
+    "report.schedule_plots": ("plot_commitment", "plot_dispatch", "plot_prices", "plot_reserves"),
+    "result": ("Prices", "Progress", "Result", "WarmStart", "Window"),
+    "schedule": ("Schedule",),
+    "solving": ("build_model", "run_epl", "solve"),
+    "studies.running": ("study",),
+    "studies.tables": ("Study", "read_study"),
+    "unit": ("Unit",),
+    "warmstart": ("fill_commitment", "read_schedule", "set_start"),
+}
+
+if not TYPE_CHECKING:  # So that type checkers still catch a misspelt name
+
+    def __getattr__(name: str) -> object:
+        for module, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(f"uc_models.{module}"), name)
+        raise AttributeError(f"module 'uc_models' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -15,11 +15,11 @@ LARGE = 20_000  # Unit-periods, from which prices guide the search better than i
 
 def choose_and_solve(run: Run) -> None:
     fleet = run.fleet
-    large = fleet.size * fleet.periods >= LARGE
-    find_first_schedule(run, search=() if large else FIRM)
-    if run.best.schedule and not large:
-        on = run.best.schedule.commitment == 1
-        offer_all(run, searched_schedules(fleet, on, (0.5, 0.1)), "local search")
+    if fleet.size * fleet.periods >= LARGE:
+        find_first_schedule(run, search=())
+    else:
+        find_first_schedule(run, search=FIRM)
+        search_locally(run)
 
     groups = identical_groups(fleet) if run.options.formulation == "tight" else None
     plants = len(groups) if groups else fleet.size
@@ -31,3 +31,9 @@ def choose_and_solve(run: Run) -> None:
     from uc_models.whole_milp import solve_whole
 
     solve_whole(run, warm=True, groups=groups)
+
+
+def search_locally(run: Run) -> None:
+    if run.best.schedule:
+        on = run.best.schedule.commitment == 1
+        offer_all(run, searched_schedules(run.fleet, on, (0.5, 0.1)), "local search")

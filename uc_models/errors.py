@@ -17,6 +17,10 @@ class SolverError(UCError):
     """A solver is missing, or failed."""
 
 
+class NoStartError(UCError):
+    """A start was asked for, and none was found."""
+
+
 @contextmanager
 def at(place: object) -> Iterator[None]:
     """Put a place in front of any input error raised inside."""

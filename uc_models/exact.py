@@ -35,7 +35,9 @@ def solve_exactly(run: Run, method: Callable[[Run], None]) -> None:
             return
         polished = _dispatch_exactly(run, tangents, found)
         _offer(run, polished, "exact dispatch")
-        negligible = max(run.options.gap, 1e-9) * abs(run.best.objective) / found.commitment.size / 10
+        negligible = (
+            max(run.options.gap, 1e-9) * abs(run.best.objective) / found.commitment.size / 10
+        )
         if not tangents.touch(polished, negligible) + tangents.touch(found, negligible):
             return
 

@@ -91,6 +91,8 @@ def _amounts(mw: Floats) -> str:
 
 
 def _periods(flags: Flags) -> str:
-    spans = [f"{end}" if end == first + 1 else f"{first + 1}-{end}" for first, end in stretches(flags)]
+    spans = [
+        f"{end}" if end == first + 1 else f"{first + 1}-{end}" for first, end in stretches(flags)
+    ]
     more = f" and later ({flags.sum()} in all)" if len(spans) > LISTED else ""
     return ("period " if flags.sum() == 1 else "periods ") + ", ".join(spans[:LISTED]) + more

@@ -1,15 +1,19 @@
 """How to solve: the options, checked once, and recorded in every result."""
 
 import os
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
 
 from uc_models.errors import InputError, require_choice
+from uc_models.problem import Problem
 from uc_models.values import Frozen, number, whole_number
 
 METHODS = ("auto", "hybrid", "epl", "milp")
 FORMULATIONS = ("tight", "carrion-arroyo")
 SOLVERS = ("highs", "gurobi", "cplex", "scip", "cbc", "xpress")
 MAX_SEGMENTS = 1000
+SHORT_PRICES = ("shed_price", "reserve_shortfall_price")
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +30,8 @@ class Options(Frozen):
     prices: bool = False
     window: float | None = None
     lookahead: float = 0.0
+    shed_price: float | None = None  # These two take the place of the problem's own.
+    reserve_shortfall_price: float | None = None
 
     def __post_init__(self) -> None:
         require_choice("method", self.method, METHODS)
@@ -42,6 +48,9 @@ class Options(Frozen):
             window=None if self.window is None else number("window", self.window),
             lookahead=number("lookahead", self.lookahead, 0),
         )
+        for name in SHORT_PRICES:
+            if getattr(self, name) is not None:
+                self._set(**{name: number(name, getattr(self, name), 0)})
         self._refuse_what_means_nothing()
 
     def _refuse_what_means_nothing(self) -> None:
@@ -63,6 +72,12 @@ class Options(Frozen):
         ):
             if wrong:
                 raise InputError(message)
+
+
+def with_short_prices(problem: Problem, options: Mapping[str, Any]) -> Problem:
+    """The problem as a run with these options sees it."""
+    given = {name: options[name] for name in SHORT_PRICES if options.get(name) is not None}
+    return replace(problem, **given) if given else problem
 
 
 def cores_at_hand() -> int:

@@ -152,6 +152,21 @@ def share_renewables(problem: Problem, total: Floats) -> Floats:
     return low + share * (high - low)
 
 
+def from_solver_values(
+    problem: Problem, on: Floats, power: Floats, renewable: Floats, **short: Floats
+) -> Schedule:
+    """Only a solver's tolerances are taken out; anything larger is left for the checker to find."""
+    on = np.where(np.abs(on - np.round(on)) < 1e-3, np.round(on), on)
+    return Schedule(
+        problem.unit_names,
+        on,
+        np.where((on != 0) | (np.abs(power) > 1e-3), power, 0.0) + 0.0,
+        renewables=problem.renewable_names,
+        renewable_power=share_renewables(problem, renewable),
+        **{name: np.where(np.abs(mw) > 1e-7, mw, 0) for name, mw in short.items()},
+    )
+
+
 def hours_in_state(problem: Problem, commitment: Ints) -> Floats:
     """How long each unit has been on, or off, before each period and after the last."""
     initial = np.array([[unit.initial_state] for unit in problem.units])

@@ -13,7 +13,7 @@ from uc_models.errors import InputError, require_choice
 from uc_models.fleet import compile_fleet
 from uc_models.infeasibility import explain_with_slack, obvious_cause
 from uc_models.methods import apply_method
-from uc_models.options import Options, cores_at_hand
+from uc_models.options import Options, cores_at_hand, with_short_prices
 from uc_models.problem import Problem
 from uc_models.result import Progress, Result, Window
 from uc_models.run import Run
@@ -37,6 +37,8 @@ def solve(
     segments: int | None = None,
     exact: bool = False,
     prices: bool = False,
+    shed_price: float | None = None,
+    reserve_shortfall_price: float | None = None,
     start: Schedule | None = None,
     window: float | None = None,
     lookahead: float = 0,
@@ -52,6 +54,8 @@ def solve(
     """
     began = time.monotonic()
     model = None if isinstance(problem, Problem) else problem
+    if isinstance(model, str | PathLike):
+        raise InputError(f"solve takes a Problem or a model: load({str(model)!r}) reads one")
     if model is not None:
         from uc_models.edited import model_settings
 
@@ -69,6 +73,8 @@ def solve(
         prices=prices,
         window=window,
         lookahead=lookahead,
+        shed_price=shed_price,
+        reserve_shortfall_price=reserve_shortfall_price,
     )
     if start is not None and method in ("epl", "milp"):
         raise InputError(f"the method {method} takes no start: use hybrid or auto")
@@ -81,6 +87,7 @@ def solve(
             from uc_models.edited import solve_edited
 
             return solve_edited(model, options, highs, start, progress, began)
+        problem = with_short_prices(problem, vars(options))
         if window is not None:
             from uc_models.rolling import solve_rolling
 

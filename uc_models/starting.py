@@ -33,7 +33,9 @@ def commitment_of(problem: Problem, start: Schedule) -> Flags:
     if not isinstance(start, Schedule):
         raise InputError(f"start must be a Schedule, not {type(start).__name__}")
     if start.periods != problem.periods:
-        raise InputError(f"the start has {start.periods} periods; the problem has {problem.periods}")
+        raise InputError(
+            f"the start has {start.periods} periods; the problem has {problem.periods}"
+        )
     return start.commitment[rows_of("unit", problem.unit_names, start.units)] == 1
 
 

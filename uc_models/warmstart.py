@@ -10,7 +10,7 @@ from uc_models.errors import InputError
 from uc_models.formulations.clusters import split_counts
 from uc_models.formulations.plant import Model, assign
 from uc_models.milp import layout_of
-from uc_models.schedule import SHORTFALLS, Schedule, aligned, share_renewables
+from uc_models.schedule import SHORTFALLS, Schedule, aligned, from_solver_values
 from uc_models.values import Flags, Floats
 
 
@@ -54,35 +54,21 @@ def assign_system(model: Model, schedule: Schedule) -> None:
 def read_schedule(model: Model) -> Schedule:
     """The schedule that a solved model's variables hold. Pass it to `check` before you trust it."""
     layout = layout_of(model)
-    problem = layout.fleet.problem
-    on = read_commitment(model)
+    on = np.array([_values(u.on[1:]) for u in layout.plants])
     power = np.array([_values(u.power[1:]) for u in layout.plants])
-    # A solver leaves no value in a variable that appears in no row, or can only be zero.
-    renewable, *short = (
-        np.array([each.value or 0.0 for each in model.component(name).values()])
+    # A solver may leave no value in a variable that can only be zero.
+    system = {
+        name: np.array([each.value or 0.0 for each in model.component(name).values()])
         for name in ("renewable", *SHORTFALLS)
-    )
-    return Schedule(
-        problem.unit_names,
-        on,
-        np.where(on | (np.abs(power) > 1e-3), power, 0.0) + 0.0,
-        renewables=problem.renewable_names,
-        renewable_power=share_renewables(problem, renewable),
-        **{
-            name: np.where(np.abs(mw) > 1e-7, mw, 0)
-            for name, mw in zip(SHORTFALLS, short, strict=True)
-        },
-    )
+    }
+    return from_solver_values(layout.fleet.problem, on, power, **system)
 
 
 def read_commitment(model: Model) -> Flags:
     layout = layout_of(model)
     on = np.zeros((layout.fleet.size, layout.fleet.periods), dtype=bool)
     for u in layout.plants:
-        counts = _values(u.on[1:])
-        for t in np.flatnonzero(np.abs(counts - np.round(counts)) > 1e-3)[:1]:
-            raise InputError(f"{u.on[t + 1].name} is {counts[t]:g}, which is neither on nor off")
-        on[u.members] = counts > 0.5 if u.count == 1 else split_counts(u)
+        on[u.members] = _values(u.on[1:]) > 0.5 if u.count == 1 else split_counts(u)
     return on
 
 

@@ -34,7 +34,10 @@ class _PassListener(event.Listener):
     def on_start(self, _: object) -> None:
         if not self.announced:
             self.announced = True
-            log.info("Compiling the dynamic program, once; later runs read it from disk.", extra={"notice": True})
+            log.info(
+                "Compiling the dynamic program, once; later runs read it from disk.",
+                extra={"notice": True},
+            )
         deadline.check()
 
     def on_end(self, _: object) -> None:

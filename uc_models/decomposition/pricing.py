@@ -31,7 +31,11 @@ class Pricer:
         self.need = np.array([problem.demand, problem.reserve_up, problem.reserve_down])
 
         # Above its price for going short a row would simply go short, so prices stop there.
-        short = (problem.shed_price, problem.reserve_shortfall_price, problem.reserve_shortfall_price)
+        short = (
+            problem.shed_price,
+            problem.reserve_shortfall_price,
+            problem.reserve_shortfall_price,
+        )
         highest = [[np.inf if price is None else price * problem.period_hours] for price in short]
         self.lowest = np.array([[-np.inf], [0], [0]]) + np.zeros(fleet.periods)
         self.highest = np.where((self.need > 0) | (self.lowest < 0), highest, 0)
@@ -48,7 +52,9 @@ class Pricer:
         if min(self.threads, len(self.tasks)) > 1:
             pool = ThreadPoolExecutor(self.threads)
             try:
-                for _ in pool.map(lambda task: plan_units(self.units, prices, *task, plans), self.tasks):
+                for _ in pool.map(
+                    lambda task: plan_units(self.units, prices, *task, plans), self.tasks
+                ):
                     deadline.check()
             finally:
                 pool.shutdown(cancel_futures=True)

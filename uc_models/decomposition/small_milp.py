@@ -59,7 +59,9 @@ def _started_model(run: Run, schedule: Schedule, free: Flags, units: Ints, durin
     on, above = schedule.commitment == 1, fleet.above(schedule)
     part = _part(fleet, schedule, units, during)
     own, fixed = on[units, during], ~free[units, during]
-    part = replace(part, must_on=part.must_on | (fixed & own), must_off=part.must_off | (fixed & ~own))
+    part = replace(
+        part, must_on=part.must_on | (fixed & own), must_off=part.must_off | (fixed & ~own)
+    )
     others = np.setdiff1d(np.flatnonzero(on.any(axis=1)), units)
     swing = float((part.p_min + part.span).sum())
     held = held_supply(fleet.select(others), on[others], above[others], during, swing)
@@ -76,7 +78,9 @@ def _started_model(run: Run, schedule: Schedule, free: Flags, units: Ints, durin
 def _part(fleet: Fleet, schedule: Schedule, units: Ints, during: slice) -> Fleet:
     problem = fleet.problem
     past = cut(schedule, 0, during.start)
-    states = carried_over(problem, past, units) if during.start else [problem.units[i] for i in units]
+    states = (
+        carried_over(problem, past, units) if during.start else [problem.units[i] for i in units]
+    )
     states = [replace(unit, must_run=False) for unit in states]  # `free` leaves those periods out.
     part = compile_fleet(part_of(problem, during.start, during.stop, states), segments=1)
     return replace(

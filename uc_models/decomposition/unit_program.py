@@ -160,7 +160,9 @@ def _plan_without_ramps(u: Units, i: int, prices: Floats, on: Flags, above: Floa
         best, start_before[t] = ready_cost + ending, ready
         if t == periods or u.outage[i, t] or min_up == 1:  # Younger runs may end here too.
             for start in range(max(aged + 1, open_from), t):
-                run = cost[start, 1] - so_far[start + 1] + ending if start < t - 1 else cost[start, 3]
+                run = (
+                    cost[start, 1] - so_far[start + 1] + ending if start < t - 1 else cost[start, 3]
+                )
                 if starts[start] + run < best:
                     best, start_before[t] = starts[start] + run, start
         stops[t + 1] = best

@@ -28,10 +28,8 @@ class Compiled:
         return np.array([variable.value for variable in self.variables], dtype=float)
 
     def load(self, values: Floats) -> None:
-        tidy = np.where(self.matrix.integer, np.round(values), values) + 0.0
-        tidy = np.clip(tidy, self.matrix.lower, self.matrix.upper)
-        for variable, value in zip(self.variables, tidy.tolist(), strict=True):
-            variable.set_value(value, skip_validation=True)
+        for variable, value in zip(self.variables, values.tolist(), strict=True):
+            variable.set_value(None if value != value else value, skip_validation=True)
 
 
 def compile_model(model: Any) -> Compiled:

@@ -35,12 +35,14 @@ def solving(
         yield events
 
 
-def _on_highs(compiled: Compiled, highs: HighsRunner, request: Request, warm: bool, to_beat: float) -> Events:
+def _on_highs(
+    compiled: Compiled, highs: HighsRunner, request: Request, warm: bool, to_beat: float
+) -> Events:
     start = compiled.values() if warm else None
     with closing(highs.solve(compiled.matrix, request, start)) as events:
         for event in events:
             if isinstance(event, Incumbent) and event.values is not None:
                 if event.objective >= to_beat - 1e-10 * abs(event.objective):
                     continue
-                compiled.load(event.values)
+                compiled.load(compiled.matrix.tidied(event.values))
             yield event

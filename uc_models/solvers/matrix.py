@@ -1,6 +1,6 @@
 """A linear program as arrays, which HiGHS takes in one piece."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -36,10 +36,25 @@ class Matrix:
         excess = np.maximum(self.row_lower - activity, activity - self.row_upper)
         return np.flatnonzero(excess > tolerance)
 
+    def out_of_bounds(self, values: Floats) -> Flags:
+        fractional = self.integer & (np.abs(values - np.round(values)) > 1e-5)
+        return fractional | (values < self.lower - 1e-5) | (values > self.upper + 1e-5)
+
     def accepts(self, values: Floats) -> bool:
-        in_bounds = (values >= self.lower - 1e-5) & (values <= self.upper + 1e-5)
-        whole = ~self.integer | (np.abs(values - np.round(values)) <= 1e-5)
-        return bool((in_bounds & whole).all()) and not len(self.broken_rows(values))
+        unfit = np.isnan(values) | self.out_of_bounds(values)
+        return not unfit.any() and not len(self.broken_rows(values))
+
+    def tidied(self, values: Floats) -> Floats:
+        """With a solver's tolerances taken out: whole where they must be, and within bounds."""
+        return (
+            np.clip(np.where(self.integer, np.round(values), values), self.lower, self.upper) + 0.0
+        )
+
+    def fixed(self, columns: Ints, values: Floats) -> "Matrix":
+        lower, upper = self.lower.copy(), self.upper.copy()
+        lower[columns] = np.maximum(lower[columns], values[columns])
+        upper[columns] = np.minimum(upper[columns], values[columns])
+        return replace(self, lower=lower, upper=upper)
 
 
 class MatrixBuilder:

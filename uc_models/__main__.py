@@ -1,0 +1,5 @@
+"""`python -m uc_models`."""
+
+from uc_models.cli import main
+
+main()

@@ -1,0 +1,53 @@
+"""The command line. Exit status: 0 with a schedule, 1 with none or a violation, 2 for bad input."""
+
+import io
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from uc_models.cli import files, solve_command, study_command
+from uc_models.cli.terminal import complain, show_log
+from uc_models.errors import UCError
+from uc_models.version import __version__
+
+app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
+app.command("solve")(solve_command.solve)
+app.command("check")(files.check)
+app.command("export")(files.export)
+app.command("study")(study_command.study)
+app.command("convert")(files.convert)
+app.command("cases")(files.cases)
+
+
+@app.callback(invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"]})
+def overview(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False,
+) -> None:
+    """Unit commitment: decide which power plants run in which hour, at least cost."""
+    if version or context.invoked_subcommand is None:
+        print(f"uc-models {__version__}" if version else context.get_help())
+        raise typer.Exit(0 if version else 2)
+
+
+def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # A name that the terminal cannot show
+    show_log()
+    try:
+        status = app(prog_name="uc-models", standalone_mode=False)
+        sys.stdout.flush()
+    except UCError as error:
+        status = complain(str(error))
+    except typer.TyperException as error:
+        status = complain(" ".join(error.format_message().split()))
+    except MemoryError:
+        status = complain("there is not enough memory; --window solves a long horizon in pieces")
+    except (KeyboardInterrupt, typer.Abort):
+        status = 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        status = 1
+    sys.exit(status or 0)

@@ -1,0 +1,65 @@
+"""The arguments that several commands share. Their values are checked by the library."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+import uc_models as uc
+from uc_models.errors import InputError, at
+
+if TYPE_CHECKING:
+    from uc_models.problem import Problem
+    from uc_models.result import Result
+
+METHODS = "auto|hybrid|epl|milp"
+FORMULATIONS = "tight|carrion-arroyo"
+SOLVERS = "highs, gurobi, cplex, scip, cbc or xpress"
+
+Input = Annotated[
+    str,
+    Argument(
+        metavar="INPUT", help="A built-in case, a JSON file, a workbook or a folder of CSV files."
+    ),
+]
+Formulation = Annotated[str, Option(metavar=FORMULATIONS, help="The MILP's formulation.")]
+Gap = Annotated[float, Option(help="Stop once this relative gap is proven.")]
+Segments = Annotated[int, Option(help="How many segments a quadratic cost is cut into.")]
+Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress.")]
+Start = Annotated[
+    Path | None, Option(metavar="FILE", help="Begin from this result, or from a solver's solution.")
+]
+ShedPrice = Annotated[float | None, Option(help="Allow shed load, at this price per MWh.")]
+ShortfallPrice = Annotated[
+    float | None, Option(help="Allow missing reserve, at this price per MWh.")
+]
+
+
+def read_any_result(path: Path, problem: "Problem") -> "Result":
+    """A result file, or a solver's solution of an exported model."""
+    from uc_models.io.solution_files import SOLUTION_ENDINGS
+
+    if path.suffix.lower() in SOLUTION_ENDINGS:
+        return uc.Result(
+            status="unknown", schedule=uc.read_solution(path, problem), problem=problem
+        )
+    return uc.read_result(path, problem)
+
+
+def read_start(path: Path | None, problem: "Problem") -> "uc.Schedule | None":
+    from uc_models.starting import commitment_of
+
+    if path is None:
+        return None
+    schedule = read_any_result(path, problem).schedule
+    with at(path):
+        if schedule is None:
+            raise InputError("it holds no schedule to start from")
+        commitment_of(problem, schedule)
+    return schedule
+
+
+def require_apart(source: str, *outputs: Path | None) -> None:
+    for output in outputs:
+        if output is not None and output.is_file() and output.resolve() == Path(source).resolve():
+            raise InputError(f"{output}: it is the input, which would be lost: name another file")

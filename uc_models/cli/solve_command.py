@@ -1,0 +1,114 @@
+"""`uc-models solve`."""
+
+import signal
+import time
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+import uc_models as uc
+from uc_models import deadline
+from uc_models.cli import arguments as shared
+from uc_models.cli.terminal import live_line, print_chart, print_lines, progress_bar
+from uc_models.errors import InputError
+
+
+def solve(
+    source: shared.Input,
+    method: Annotated[str, Option(metavar=shared.METHODS, help="How to solve.")] = "auto",
+    formulation: shared.Formulation = "tight",
+    gap: shared.Gap = 0.005,
+    time_limit: Annotated[
+        float, Option(help="Seconds for the run, or for each window; inf lifts it.")
+    ] = 300,
+    solver: Annotated[
+        str, Option(metavar="NAME", help=f"For the MILPs: {shared.SOLVERS}.")
+    ] = "highs",
+    threads: Annotated[int | None, Option(help="By default, the cores at hand.")] = None,
+    seed: Annotated[int, Option(help="For the solver and the search.")] = 0,
+    segments: shared.Segments = 8,
+    exact: Annotated[
+        bool, Option("--exact", help="Prove the gap on the true quadratic cost.")
+    ] = False,
+    prices: Annotated[bool, Option("--prices", help="Work out energy and reserve prices.")] = False,
+    shed_price: shared.ShedPrice = None,
+    reserve_shortfall_price: shared.ShortfallPrice = None,
+    start: shared.Start = None,
+    window: Annotated[
+        float | None,
+        Option(metavar="HOURS", help="Solve in windows. With -o, a stopped run resumes."),
+    ] = None,
+    lookahead: Annotated[
+        float, Option(metavar="HOURS", help="How far each window looks past its end.")
+    ] = 0,
+    output: Annotated[
+        Path | None,
+        Option("--output", "-o", metavar="OUT", help="A .json or .xlsx file, or a folder for CSV."),
+    ] = None,
+    report: Annotated[Path | None, Option(metavar="OUT.html", help="A page with pictures.")] = None,
+    quiet: shared.Quiet = False,
+) -> int:
+    """Find a checked schedule, and prove how close to the best it is."""
+    began = time.monotonic()
+    from uc_models.report.summary import describe_result
+
+    _require_outputs(source, output, report)
+    problem = uc.load(source)
+    settings: dict[str, Any] = {
+        "method": method,
+        "formulation": formulation,
+        "solver": solver,
+        "gap": gap,
+        "time_limit": time_limit,
+        "threads": threads,
+        "seed": seed,
+        "segments": segments,
+        "exact": exact,
+        "prices": prices,
+        "shed_price": shed_price,
+        "reserve_shortfall_price": reserve_shortfall_price,
+        "start": shared.read_start(start, problem),
+        "window": window,
+        "lookahead": lookahead,
+    }
+    checkpoint = Path(f"{output.resolve()}.resume") if output and window is not None else None
+    if window is None:
+        with live_line(quiet) as show, deadline.within(time_limit - (time.monotonic() - began)):
+            result = uc.solve(problem, **settings, progress=show)
+    else:
+        with progress_bar("periods", quiet) as bar:
+
+            def advance(step: Any) -> None:
+                reached = step.first_period - 1 + round(window / problem.period_hours)
+                bar(min(reached, problem.periods), problem.periods)
+
+            result = uc.solve(problem, **settings, checkpoint=checkpoint, progress=advance)
+
+    on_interrupt = signal.signal(signal.SIGINT, signal.SIG_IGN)  # A second Ctrl-C must not lose it.
+    try:
+        if output:
+            uc.save(result, output)
+    finally:
+        signal.signal(signal.SIGINT, on_interrupt)
+        print_lines(describe_result(result))
+    if result.schedule:
+        print_chart(result.schedule)
+    if checkpoint and (result.schedule or not result.partial):
+        checkpoint.unlink(missing_ok=True)
+    if report:
+        uc.write_report(result, report)
+    return 0 if result.schedule else 1
+
+
+def _require_outputs(source: str, output: Path | None, report: Path | None) -> None:
+    from uc_models.io.files import require_writable
+    from uc_models.io.storage import require_savable
+
+    shared.require_apart(source, output, report)
+    if output:
+        require_savable(output)
+    if report:
+        if report.suffix.lower() not in (".html", ".htm"):
+            raise InputError(f"{report}: a report must end in .html")
+        require_writable(report)

@@ -1,0 +1,124 @@
+"""What a person sees: the summary on standard output, progress and messages on standard error."""
+
+import logging
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from uc_models.result import Progress
+    from uc_models.schedule import Schedule
+
+CHART_UNITS, CHART_PERIODS = 24, 72
+LOG_EVERY = 5  # Seconds between lines of progress, where there is no terminal to redraw
+
+
+def complain(message: str) -> int:
+    print(f"error: {message}", file=sys.stderr)
+    return 2
+
+
+class _Messages(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.levelno >= logging.WARNING:
+            print(f"warning: {record.getMessage()}", file=sys.stderr)
+        elif getattr(record, "notice", False):
+            print(record.getMessage(), file=sys.stderr)
+
+
+def show_log() -> None:
+    logger = logging.getLogger("uc_models")
+    logger.handlers, logger.propagate = [_Messages()], False
+    logger.setLevel(logging.INFO)
+
+
+def print_lines(lines: Iterable[tuple[str, str]]) -> None:
+    for label, text in lines:
+        print(f"{label:<14}" + text.replace("\n", "\n" + " " * 14))
+
+
+def print_chart(schedule: "Schedule") -> None:
+    """Who runs when, if that fits a screen."""
+    if len(schedule.units) <= CHART_UNITS and schedule.periods <= CHART_PERIODS:
+        marks = "·█" if "utf" in (sys.stdout.encoding or "").lower() else ".#"
+        cell, width = 2 if schedule.periods <= 30 else 1, max(12, *map(len, schedule.units)) + 2
+        ruler = "".join(f"{t:<{6 * cell}}" for t in range(1, schedule.periods + 1, 6))
+        print(f"\n{'Period':<{width}}{ruler}".rstrip())
+        for name, row in zip(schedule.units, schedule.commitment, strict=True):
+            print(f"{name:<{width}}" + "".join(marks[on] * cell for on in row))
+
+
+def _progress_text(step: "Progress") -> str:
+    cost, bound = ("-" if each is None else f"{each:,.2f}" for each in (step.objective, step.bound))
+    gap = "-" if step.gap is None else f"{step.gap:.3%}"
+    return f"cost {cost}  bound {bound}  gap {gap}  ({step.source})"
+
+
+@contextmanager
+def live_line(quiet: bool) -> Iterator[Callable[[Any], None] | None]:
+    """Time, cost, bound and gap: one line on a terminal, and a line now and then elsewhere."""
+    if quiet:
+        yield None
+    elif not sys.stderr.isatty():
+        line = _Occasional()
+        yield lambda step: line.print(f"{step.seconds:7.1f} s  {_progress_text(step)}", step.source)
+    else:
+        from rich import progress as rich
+
+        with _display(rich.SpinnerColumn(), rich.TimeElapsedColumn()) as (display, task):
+            yield lambda step: display.update(task, description=_progress_text(step))
+
+
+@contextmanager
+def progress_bar(noun: str, quiet: bool) -> Iterator[Callable[[int, int], None]]:
+    if quiet:
+        yield lambda done, total: None
+    elif not sys.stderr.isatty():
+        line, began = _Occasional(), time.monotonic()
+        first: list[int] = []
+
+        def show(done: int, total: int) -> None:
+            first.append(done)
+            pace = (time.monotonic() - began) / max(done - first[0], 1)
+            left = f", about {pace * (total - done):.0f} s left" * (first[0] < done < total)
+            line.print(f"{done:,} of {total:,} {noun}{left}", done == total)
+
+        yield show
+    else:
+        from rich import progress as rich
+
+        columns = (rich.BarColumn(), rich.MofNCompleteColumn(), rich.TimeRemainingColumn())
+        with _display(*columns) as (display, task):
+            yield lambda done, total: display.update(
+                task, completed=done, total=total, description=f"left ({noun})"
+            )
+
+
+@contextmanager
+def _display(*columns: Any) -> Iterator[tuple[Any, Any]]:
+    from rich import console, progress
+
+    screen = console.Console(file=sys.stderr)
+    shown = (*columns, progress.TextColumn("{task.description}", markup=False))
+    settings: dict[str, Any] = {
+        "transient": True,
+        "refresh_per_second": 4,
+        "speed_estimate_period": 300,
+    }
+    with progress.Progress(*shown, console=screen, redirect_stdout=False, **settings) as display:
+        yield display, display.add_task("", total=None)
+
+
+class _Occasional:
+    """Prints when the stage changes, and otherwise every few seconds."""
+
+    def __init__(self) -> None:
+        self.stage: object = None
+        self.last = 0.0
+
+    def print(self, text: str, stage: object) -> None:
+        if stage != self.stage or time.monotonic() > self.last + LOG_EVERY:
+            self.stage, self.last = stage, time.monotonic()
+            print(text, file=sys.stderr)

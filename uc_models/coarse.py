@@ -1,0 +1,38 @@
+"""Cost curves with fewer segments, for smaller MILPs. They lie under the real ones, so bounds hold."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from uc_models.curves import Points
+from uc_models.fleet import Fleet, with_curves
+from uc_models.values import Floats
+
+
+def coarsened(fleet: Fleet, tolerance: float) -> Fleet:
+    """Keep the lines of as few segments as stay within this share of each unit's cost."""
+    curves = [
+        _under(fleet.edges[unit], fleet.slopes[unit], fleet.base_cost[unit], tolerance)
+        for unit in range(fleet.size)
+    ]
+    hours = fleet.problem.period_hours
+    return with_curves(fleet, [[(mw, cost / hours) for mw, cost in curve] for curve in curves])
+
+
+def _under(edges: Floats, slopes: Floats, base_cost: float, tolerance: float) -> Points:
+    costs = base_cost + np.append(0, np.cumsum(np.diff(edges) * slopes))
+    intercepts = costs[:-1] - slopes * edges[:-1]
+    lines = intercepts[:, None] + slopes[:, None] * edges
+    kept = {0}
+    while True:
+        excess = costs - lines[list(kept)].max(axis=0) - (tolerance + 1e-12) * np.abs(costs) - 1e-9
+        if excess.max() <= 0:
+            break
+        kept.add(int(lines[:, excess.argmax()].argmax()))
+    order = sorted(kept)
+    crossings = [
+        (intercepts[a] - intercepts[b]) / (slopes[b] - slopes[a]) for a, b in pairwise(order)
+    ]
+    mw = np.array([0, *crossings, edges[-1]])
+    paid = (intercepts[order, None] + slopes[order, None] * mw).max(axis=0)
+    return list(zip(mw.tolist(), paid.tolist(), strict=True))

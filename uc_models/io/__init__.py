@@ -1,0 +1,1 @@
+"""Problems and results, to and from files. Nothing here knows of solvers."""

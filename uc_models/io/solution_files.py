@@ -1,0 +1,101 @@
+"""Each solver's own format for a start, and for a solution."""
+
+import re
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+from uc_models.errors import InputError
+
+Values = Mapping[str, float]
+
+
+class StartFormat(NamedTuple):
+    ending: str
+    text: Callable[[Values, float], str]
+    command: str  # With {model}, {start} and {solution}
+
+
+def _pairs(values: Values) -> str:
+    return "".join(f"{name} {value!r}\n" for name, value in values.items())
+
+
+def _highs(values: Values, objective: float) -> str:
+    return f"=obj= {objective!r}\n{_pairs(values)}"
+
+
+def _gurobi(values: Values, objective: float) -> str:
+    return f"# MIP start, objective {objective!r}\n{_pairs(values)}"
+
+
+def _scip(values: Values, objective: float) -> str:
+    return f"objective value: {objective!r}\n{_pairs(values)}"
+
+
+def _cplex(values: Values, _: float) -> str:
+    variables = "".join(f'   <variable name="{n}" value="{v!r}"/>\n' for n, v in values.items())
+    return (
+        '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n<CPLEXSolutions version="1.2">\n'
+        ' <CPLEXSolution version="1.2">\n  <header problemName="uc" solutionName="start"/>\n'
+        f"  <variables>\n{variables}  </variables>\n </CPLEXSolution>\n</CPLEXSolutions>\n"
+    )
+
+
+def _cbc(values: Values, objective: float) -> str:
+    lines = (f"{index} {name} {value!r}\n" for index, (name, value) in enumerate(values.items()))
+    return f"Feasible - objective value {objective!r}\n{''.join(lines)}"
+
+
+def _xpress(values: Values, _: float) -> str:
+    return "NAME start\n" + "".join(f" C {n} {v!r}\n" for n, v in values.items()) + "ENDATA\n"
+
+
+START_FORMATS = {
+    "highs": StartFormat(
+        ".highs.sol",
+        _highs,
+        "highs {model} --read_solution_file {start} --solution_file {solution}",
+    ),
+    "gurobi": StartFormat(
+        ".gurobi.mst", _gurobi, "gurobi_cl InputFile={start} ResultFile={solution} {model}"
+    ),
+    "cplex": StartFormat(
+        ".cplex.mst", _cplex, 'cplex -c "read {model}" "read {start}" optimize "write {solution}"'
+    ),
+    "scip": StartFormat(
+        ".scip.sol",
+        _scip,
+        'scip -c "read {model} read {start} optimize write solution {solution} quit"',
+    ),
+    "cbc": StartFormat(
+        ".cbc.sol", _cbc, "cbc {model} -mipstart {start} -solve -solution {solution}"
+    ),
+    "xpress": StartFormat(
+        ".xpress.slx",
+        _xpress,
+        "printf 'readprob {model}\\nreadslxsol {start}\\nmipoptimize\\nwriteslxsol {solution}\\n'"
+        " | optimizer",
+    ),
+}
+SOLUTION_ENDINGS = (".sol", ".mst", ".slx", ".txt", ".xml")
+
+_NO_SOLUTION = re.compile(
+    r"(?i)\s*((integer )?infeasible|model status\s+infeasible|.*no (integer )?solution)"
+)
+_XML = re.compile(r'<variable\s+name="([^"]*)"[^>]*?\svalue="([^"]*)"')
+_LINE = re.compile(r"(?m)^[ \t]*(?:\*\*)?[ \t]*(?:\d+[ \t]+|C[ \t]+)?(\w+\([^\s()]*\))[ \t]+(\S+)")
+
+
+def read_values(text: str) -> dict[str, float]:
+    """The indexed variables in a solution or start file of any of the six solvers."""
+    if _NO_SOLUTION.match(text[:200]):
+        raise InputError("the solver wrote that it has no solution")
+    # Only the first solution counts, and of it only the variables.
+    text = re.split(r"</CPLEXSolution>|# Rows|# Dual solution", text, maxsplit=1)[0]
+    values = {}
+    for found in (_XML if "<variable" in text else _LINE).finditer(text):
+        try:
+            values[found[1]] = float(found[2])
+        except ValueError:
+            line = text.count("\n", 0, found.start(2)) + 1
+            raise InputError(f"line {line}: {found[2]!r:.40} is not a number") from None
+    return values

@@ -1,0 +1,115 @@
+"""A result in words, for the terminal and the report alike."""
+
+from collections.abc import Iterator
+
+from uc_models.costs import starts, true_costs
+from uc_models.problem import Problem
+from uc_models.result import Result
+from uc_models.schedule import Schedule
+
+Line = tuple[str, str]
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def describe_problem(problem: Problem) -> str:
+    renewables = f", {counted(len(problem.renewables), 'renewable')}" * bool(problem.renewables)
+    periods = f"{counted(problem.periods, 'period')} of {problem.period_hours:g} h"
+    return f"{counted(len(problem.units), 'unit')}{renewables}, {periods}"
+
+
+def describe_result(result: Result) -> Iterator[Line]:
+    problem, schedule, options = result.problem, result.schedule, result.options
+    if problem:
+        yield "Problem", f"{problem.name}: {describe_problem(problem)}"
+    yield "Status", f"{result.status}: {_meaning(result)}"
+    if result.message:
+        yield "Note" if schedule else "Cause", result.message
+    if problem and schedule:
+        yield from describe_schedule(problem, schedule)
+    yield from _proof(result)
+    if start := result.warm_start:
+        verdict = {True: "taken by the solver", False: "not taken by the solver"}
+        said = (
+            "the solver had not yet said if it took it"
+            if start.accepted is None
+            else verdict[start.accepted]
+        )
+        words = [
+            start.treatment,
+            start.objective is not None and f"objective {start.objective:,.2f}",
+            said,
+        ]
+        if start.accepted is not None or start.treatment or options.get("method") != "auto":
+            yield "MIP start", ", ".join(word for word in words if word)
+    if result.windows:
+        gaps = [window.gap for window in result.windows if window.gap is not None]
+        proven = sum(window.status == "optimal" for window in result.windows)
+        detail = f", {proven:,} proven to the gap; the widest is {max(gaps):.3%}" if gaps else ""
+        yield "Windows", f"{len(result.windows):,} solved{detail}"
+    if result.prices:
+        energy = result.prices.energy
+        yield (
+            "Energy price",
+            f"{energy.min():,.2f} to {energy.max():,.2f} per MWh, mean {energy.mean():,.2f}",
+        )
+    solver = "" if options.get("method") == "epl" else f" on {options.get('solver')}"
+    yield "Time", f"{result.seconds:.2f} s, by {options.get('method')}{solver}"
+
+
+def describe_schedule(problem: Problem, schedule: Schedule) -> Iterator[Line]:
+    costs, hours = true_costs(problem, schedule), problem.period_hours
+    yield "Cost", f"{sum(costs):,.2f}"
+    yield "  fuel", f"{costs.fuel:,.2f}"
+    yield (
+        "  starts",
+        f"{costs.starts:,.2f} ({counted(int(starts(problem, schedule.commitment).sum()), 'start')})",
+    )
+    if costs.penalties:
+        yield "  penalties", f"{costs.penalties:,.2f}"
+    possible = sum(each.maximum.sum() for each in problem.renewables)
+    if (curtailed := possible - schedule.renewable_power.sum()) > 0.05:
+        yield (
+            "Curtailed",
+            f"{curtailed * hours:,.1f} MWh, {curtailed / possible:.1%} of the renewables",
+        )
+    for label, mw in (
+        ("Shed load", schedule.shed),
+        ("Reserve short", schedule.reserve_shortfall + schedule.reserve_down_shortfall),
+    ):
+        if mw.any():
+            yield label, f"{mw.sum() * hours:,.1f} MWh in {counted(int((mw > 0).sum()), 'period')}"
+
+
+def _meaning(result: Result) -> str:
+    return {
+        "optimal": f"the schedule is checked, and proven within {100 * result.options.get('gap', 0):g}%",
+        "feasible": "the schedule is checked"
+        + (", but the gap asked for is not proven" * (result.gap is not None)),
+        "infeasible": "no schedule can keep all the rules",
+        "unknown": "no schedule was found, though one may exist",
+    }[result.status]
+
+
+def _proof(result: Result) -> Iterator[Line]:
+    cost, objective = result.cost, result.objective
+    if cost is not None and objective is not None and abs(objective - cost) >= 0.005:
+        chords = result.problem and any(unit.quadratic for unit in result.problem.units)
+        why = (
+            "on the segments, which lie a little above the quadratic"
+            if chords and objective > cost
+            else "in the model"
+        )
+        yield "Objective", f"{objective:,.2f} (the cost {why})"
+    if result.bound is not None:
+        yield "Bound", f"{result.bound:,.2f} (no schedule has a lower objective)"
+    if result.gap is not None:
+        yield "Gap", f"{result.gap:.3%}"
+    elif result.schedule:
+        yield (
+            "Gap",
+            "unknown: "
+            + ("windows prove no bound on the whole" if result.windows else "no bound was proven"),
+        )

@@ -1,0 +1,70 @@
+"""The runs of a study."""
+
+import glob
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, replace
+from itertools import product
+from pathlib import Path
+
+from uc_models.errors import InputError, require_choice
+from uc_models.io.files import PathLike
+from uc_models.io.fingerprint import fingerprint
+from uc_models.io.storage import load
+from uc_models.options import FORMULATIONS, SOLVERS, Options
+from uc_models.paper_cases import cases
+from uc_models.problem import Problem
+
+
+@dataclass(frozen=True)
+class Task:
+    label: str
+    problem: Problem
+    options: Options
+    key: str  # Changes with the problem's content, and with any option
+
+
+def plan_tasks(
+    inputs: Iterable[Problem | PathLike],
+    methods: Iterable[str],
+    formulations: Iterable[str],
+    solvers: Iterable[str],
+    seeds: Iterable[int],
+    common: Options,
+) -> list[Task]:
+    """Every combination, once. The heuristic has no formulation or solver to vary."""
+    settings = {}
+    for method, formulation, solver, seed in product(methods, formulations, solvers, seeds):
+        require_choice("formulation", formulation, FORMULATIONS)
+        require_choice("solver", solver, SOLVERS)
+        milp = {} if method == "epl" else {"formulation": formulation, "solver": solver}
+        settings[replace(common, method=method, seed=seed, **milp)] = None  # type: ignore[arg-type]
+    tasks = []
+    for label, problem in _labelled(inputs).items():
+        content = fingerprint(label, problem)
+        tasks += [
+            Task(label, problem, each, fingerprint(content, asdict(each))) for each in settings
+        ]
+    if not tasks:
+        raise InputError("a study needs at least one input, method, formulation, solver and seed")
+    return tasks
+
+
+def _labelled(inputs: Iterable[Problem | PathLike]) -> dict[str, Problem]:
+    found: dict[str, Problem] = {}
+    for given in inputs:
+        for name, problem in _expanded(given):
+            label, copy = name, 1
+            while found.setdefault(label, problem) != problem:
+                copy += 1
+                label = f"{name} ({copy})"
+    return found
+
+
+def _expanded(given: Problem | PathLike) -> list[tuple[str, Problem]]:
+    if isinstance(given, Problem):
+        return [(given.name, given)]
+    text = str(given)
+    if Path(text).exists() or not set(text) & set("*?["):
+        return [(text, load(given))]
+    files = sorted(glob.glob(text))  # noqa: PTH207  (the pattern may be absolute)
+    return [(each, load(each)) for each in files] or [(each.name, each) for each in cases(text)]

@@ -1,0 +1,21 @@
+"""The child process that does one run of a study."""
+
+from collections.abc import Callable
+from dataclasses import asdict
+
+from uc_models.child import serve
+from uc_models.errors import UCError
+from uc_models.io.results import result_to_document
+from uc_models.solving import solve
+from uc_models.studies.plan import Task
+
+
+def do(task: Task, reply: Callable[[object], None]) -> None:
+    try:
+        reply(result_to_document(solve(task.problem, **asdict(task.options), progress=reply)))
+    except Exception as error:
+        reply(str(error) if isinstance(error, UCError) else repr(error))
+
+
+if __name__ == "__main__":
+    serve(do)
