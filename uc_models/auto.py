@@ -11,6 +11,7 @@ from uc_models.starting import find_first_schedule, offer_all
 SMALL = 500  # Unit-periods after merging, up to which the MILP is quicker than the decomposition
 SMALL_IF_MERGED = 1500  # Merging also tightens the model, and the decomposition gains nothing.
 LARGE = 20_000  # Unit-periods, from which prices guide the search better than it does alone
+COARSENESS = 0.2
 
 
 def choose_and_solve(run: Run) -> None:
@@ -30,6 +31,8 @@ def choose_and_solve(run: Run) -> None:
 
     from uc_models.whole_milp import solve_whole
 
+    if run.options.gap > 0:
+        solve_whole(run, warm=True, groups=groups, coarseness=COARSENESS)
     solve_whole(run, warm=True, groups=groups)
 
 

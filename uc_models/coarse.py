@@ -1,4 +1,4 @@
-"""Cost curves with fewer segments, for smaller MILPs. They lie under the real ones, so bounds hold."""
+"""Cost curves with fewer segments, for smaller MILPs. Bounds hold: they lie under the real ones."""
 
 from itertools import pairwise
 
@@ -22,17 +22,14 @@ def coarsened(fleet: Fleet, tolerance: float) -> Fleet:
 def _under(edges: Floats, slopes: Floats, base_cost: float, tolerance: float) -> Points:
     costs = base_cost + np.append(0, np.cumsum(np.diff(edges) * slopes))
     intercepts = costs[:-1] - slopes * edges[:-1]
-    lines = intercepts[:, None] + slopes[:, None] * edges
-    kept = {0}
+    kept = [0]
     while True:
-        excess = costs - lines[list(kept)].max(axis=0) - (tolerance + 1e-12) * np.abs(costs) - 1e-9
+        pairs = pairwise(kept)
+        crossings = [(intercepts[a] - intercepts[b]) / (slopes[b] - slopes[a]) for a, b in pairs]
+        mw = np.array([0, *crossings, edges[-1]])
+        lines = intercepts[:, None] + slopes[:, None] * mw
+        real, coarse = lines.max(axis=0), lines[kept].max(axis=0)
+        excess = real - coarse - (tolerance + 1e-9) * np.abs(real) - 1e-9
         if excess.max() <= 0:
-            break
-        kept.add(int(lines[:, excess.argmax()].argmax()))
-    order = sorted(kept)
-    crossings = [
-        (intercepts[a] - intercepts[b]) / (slopes[b] - slopes[a]) for a, b in pairwise(order)
-    ]
-    mw = np.array([0, *crossings, edges[-1]])
-    paid = (intercepts[order, None] + slopes[order, None] * mw).max(axis=0)
-    return list(zip(mw.tolist(), paid.tolist(), strict=True))
+            return list(zip(mw.tolist(), coarse.tolist(), strict=True))
+        kept = sorted([*kept, int(lines[:, excess.argmax()].argmax())])

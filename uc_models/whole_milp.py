@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from uc_models.coarse import coarsened
 from uc_models.dispatch import dispatch_commitment
 from uc_models.milp import assemble
 from uc_models.result import WarmStart
@@ -14,9 +15,12 @@ from uc_models.warmstart import read_commitment, read_schedule, set_start
 
 
 def solve_whole(
-    run: Run, *, warm: bool, groups: Sequence[Ints] | None = None, nodes: int | None = None
+    run: Run, *, warm: bool, groups: Sequence[Ints] | None = None, coarseness: float = 0
 ) -> None:
-    """With `warm`, the run's best schedule is the MIP start. `groups` are counted together."""
+    """With `warm`, the run's best schedule is the MIP start. `groups` are counted together.
+
+    `coarseness` is the share of the gap that may go to cost curves with fewer segments.
+    """
     fleet, options = run.fleet, run.options
     merged = groups is not None and len(groups) < fleet.size
     source = "merged milp" if merged else "milp"
@@ -26,10 +30,12 @@ def solve_whole(
     reported = start is not None and not (treatment and options.method == "auto")
     if reported:
         run.warm_start = WarmStart(run.best.objective, None, treatment)
-    model = assemble(fleet, options.formulation, groups=groups)
+    modelled = coarsened(fleet, coarseness * options.gap) if coarseness else fleet
+    model = assemble(modelled, options.formulation, groups=groups)
     if start:
         set_start(model, start)
-    request = run.request(nodes=nodes)
+    effort = "lean" if start and options.method == "auto" else "plain"
+    request = run.request(gap=(1 - coarseness) * options.gap, effort=effort)
     with solving(
         model, options.solver, run.highs, request, warm=bool(start), to_beat=run.best.objective
     ) as events:

@@ -31,7 +31,7 @@ def improve_within(run: Run, free: Flags, gap: float, nodes: int) -> None:
     units = np.flatnonzero(free.any(axis=1))
     during = _affected_periods(fleet, free, units)
     model = _started_model(run, schedule, free, units, during)
-    request = run.request(gap=gap, nodes=nodes, quick=True)
+    request = run.request(gap=gap, nodes=nodes, effort="quick")
     on, pending = schedule.commitment == 1, False
     with solving(
         model, run.options.solver, run.highs, request, warm=True, to_beat=run.best.objective

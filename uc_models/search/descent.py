@@ -7,7 +7,7 @@ from uc_models.commitment import keeps_own_rules, stretches
 from uc_models.search.replan import cheapest_plans
 from uc_models.search.stack import Stack
 from uc_models.search.worth import plan_costs
-from uc_models.values import Flags, Ints
+from uc_models.values import Flags, Floats, Ints
 
 PATIENCE = 25  # Refused proposals in a row, after which all are drawn up again
 MAX_SWEEPS = 30
@@ -15,20 +15,19 @@ MAX_RAISES = 24
 CELLS_AT_ONCE = 100_000  # Keeps the arrays of a large fleet in the processor's cache
 
 
-def settle(stack: Stack, penalty: float, growth: float = 2.0) -> bool:
+def settle(stack: Stack, penalty: float | Floats, raises: int = MAX_RAISES) -> bool:
     """Descend, and raise the penalty wherever the system lacks something, until nothing does.
 
     A low first penalty lets a unit go before its stand-in has come, and buys the cheapest
-    stand-in first. It is given as a multiple of the typical price.
+    stand-in first. It is given as a multiple of the typical price, if need be by period.
     """
     stack.set_penalty(np.full(stack.penalty.shape, penalty * stack.fleet.typical_price))
-    for _ in range(MAX_RAISES):
+    for done in range(raises):
         descend(stack)
         broken = stack.broken()
         if not broken.any():
             return True
-        stack.set_penalty(np.where(broken, growth, 1) * stack.penalty)
-        growth *= 1.15
+        stack.set_penalty(np.where(broken, 2 * 1.15**done, 1) * stack.penalty)
     return False
 
 

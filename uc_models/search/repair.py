@@ -22,6 +22,7 @@ FIRM = (4.0,)
 QUICK = (0.5,)
 THOROUGH = (0.5, 0.1, 0.1, 0.1)
 MAX_DISPATCHES = 12
+SPARED = 6  # Periods on either side
 DEAR = 0.5  # Reserve that the dispatch buys above this many typical prices is better committed.
 WORTH_A_ROUND = 5e-4
 
@@ -35,7 +36,11 @@ def searched_schedules(fleet: Fleet, on: Flags, rounds: Sequence[float]) -> Iter
     for done, penalty in enumerate(rounds):
         if done > 1 and fleet.ramps_bind.any():
             _ask_for_more(stack, solve_dispatch_lp(fleet, stack.on, DEAR * fleet.typical_price))
-        schedule = _dispatchable(stack, penalty)
+        if stack.broken().any():
+            settle(stack, penalty)
+        else:
+            stack = _shaken(stack, penalty)
+        schedule = _dispatchable(stack)
         if schedule is None:
             return
         yield schedule
@@ -46,7 +51,7 @@ def searched_schedules(fleet: Fleet, on: Flags, rounds: Sequence[float]) -> Iter
 
 
 def mended_schedules(fleet: Fleet, on: Flags) -> Iterator[Schedule]:
-    """Trust the commitment, and only add to it: first what is dear to do without, then what lacks."""
+    """Trust the commitment, and only add to it: what lacks, and what is dear to do without."""
     on = lawful(fleet, on)
     stack = Stack(replace(fleet, must_on=fleet.must_on | on), on)
     for attempt in range(MAX_DISPATCHES):
@@ -75,13 +80,28 @@ def lawful(fleet: Fleet, on: Flags) -> Flags:
     return on
 
 
-def _dispatchable(stack: Stack, penalty: float) -> Schedule | None:
+def _shaken(stack: Stack, penalty: float) -> Stack:
+    """Settle anew from a commitment that lacks nothing, sparing the periods where that fails.
+
+    At very low load few sets of units fit, and one that is let go may not be found again.
+    """
+    penalties = np.full(stack.fleet.periods, penalty)
+    for _ in range(3):
+        trial = stack.copy()
+        if settle(trial, penalties, raises=9):
+            return trial
+        for t in np.flatnonzero(trial.broken().any(axis=0)):
+            penalties[max(t - SPARED, 0) : t + SPARED + 1] = 1000
+    return stack
+
+
+def _dispatchable(stack: Stack) -> Schedule | None:
     for attempt in range(MAX_DISPATCHES):
-        settled = settle(stack, FIRM[0] if attempt else penalty)
         dispatch = dispatch_commitment(stack.fleet, stack.on)
-        if dispatch.schedule or not settled:
+        if dispatch.schedule or stack.broken().any():
             return dispatch.schedule
         _ask_for_more(stack, dispatch, 1 + attempt / 2)
+        settle(stack, FIRM[0])
     return None
 
 

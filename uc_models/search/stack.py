@@ -4,6 +4,7 @@ It prices a commitment without an LP: units move freely within their ramp envelo
 the system then lacks pays a penalty. Without ramps, and with no such lack, the price is exact.
 """
 
+from copy import deepcopy
 from typing import NamedTuple
 
 import numpy as np
@@ -59,6 +60,9 @@ class Stack:
         # Margins stand for what the envelope hides: they are raised where a real dispatch fails.
         self.margin_up, self.margin_down = np.zeros(fleet.periods), np.zeros(fleet.periods)
         self.set_penalty(np.full((2, fleet.periods), fleet.typical_price))
+
+    def copy(self) -> "Stack":
+        return deepcopy(self, {id(self.fleet): self.fleet})
 
     def set_penalty(self, per_mw: Floats) -> None:
         """Per MW and by period: one row for having too little, and one for having too much."""

@@ -12,7 +12,8 @@ class Request:
     seed: int = 0
     threads: int = 1
     nodes: int | None = None  # A budget of work
-    quick: bool = False  # Only a better solution is wanted, not a proof
+    # "plain" leaves the solver's settings alone, and "quick" wants a better solution, not a proof.
+    effort: Literal["plain", "lean", "quick"] = "plain"
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """HiGHS, straight through highspy."""
 
 import math
+import re
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -24,13 +25,22 @@ from uc_models.values import Floats
 
 Status = highspy.HighsModelStatus
 STOPPED = (Status.kTimeLimit, Status.kInterrupt, Status.kSolutionLimit, Status.kIterationLimit)
-QUICK_SEARCH = {
-    "mip_allow_restart": False,
-    "mip_detect_symmetry": False,
+# HiGHS passes a start at once, or tries to mend its outputs and reports how that went.
+START_VERDICT = re.compile(
+    r"Assessing feasibility of MIP solution.*: (feasible)|Model status +: (\w+)"
+)
+# With a good start in hand, these cost more time than they save.
+LEAN = {
+    "presolve_rule_off": 1 << 15,  # Probing
     "mip_find_analytic_centre": False,
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_root_reduced_cost": False,
-    "mip_pscost_minreliable": 0,
+}
+EFFORTS: dict[str, dict[str, Any]] = {
+    "plain": {},
+    "lean": LEAN,
+    "quick": LEAN
+    | {"mip_allow_restart": False, "mip_detect_symmetry": False, "mip_pscost_minreliable": 0},
 }
 
 
@@ -111,10 +121,10 @@ def _run_milp(job: Job, emit: Callable[[Event], None], stop: threading.Event) ->
         "threads": request.threads,
         "time_limit": job.seconds,
         **({} if request.nodes is None else {"mip_max_nodes": request.nodes}),
-        **(QUICK_SEARCH if request.quick else {}),
+        **EFFORTS[request.effort],
     }
     highs = load(job.matrix, **options)
-    listener = _Listener(emit, stop)
+    listener = _Listener(emit, stop, warm=job.start is not None)
     highs.cbLogging.subscribe(listener.on_log)
     highs.cbMipImprovingSolution.subscribe(listener.on_incumbent)
     highs.cbMipInterrupt.subscribe(listener.on_pause)
@@ -142,14 +152,15 @@ def _run_milp(job: Job, emit: Callable[[Event], None], stop: threading.Event) ->
 class _Listener:
     """Turns callbacks into events. None depends on the clock, so that runs repeat."""
 
-    def __init__(self, emit: Callable[[Event], None], stop: threading.Event) -> None:
-        self.emit, self.stop = emit, stop
+    def __init__(self, emit: Callable[[Event], None], stop: threading.Event, warm: bool) -> None:
+        self.emit, self.stop, self.awaits_verdict = emit, stop, warm
         self.objective, self.bound = math.inf, -math.inf
 
     def on_log(self, event: Any) -> None:
         self.emit(LogLine(event.message))
-        if "MIP start solution is" in event.message:
-            self.emit(StartVerdict("is feasible" in event.message))
+        if self.awaits_verdict and (verdict := START_VERDICT.search(event.message)):
+            self.awaits_verdict = False
+            self.emit(StartVerdict(bool(verdict[1]) or verdict[2] == "Optimal"))
 
     def on_incumbent(self, event: Any) -> None:
         self.report(event.data_out.objective_function_value, event.data_out.mip_solution)

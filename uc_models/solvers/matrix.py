@@ -23,13 +23,16 @@ class Matrix:
     entries: Floats
     offset: float = 0.0
 
+    @property
+    def entry_rows(self) -> Ints:
+        return np.repeat(np.arange(len(self.row_lower)), np.diff(self.row_starts))
+
     def objective(self, values: Floats) -> float:
         return float(self.cost @ values) + self.offset
 
     def broken_rows(self, values: Floats) -> Ints:
         """A row that holds a NaN cannot be judged, and is not among them."""
-        count = len(self.row_lower)
-        row = np.repeat(np.arange(count), np.diff(self.row_starts))
+        count, row = len(self.row_lower), self.entry_rows
         terms = self.entries * values[self.columns]
         activity = np.bincount(row, terms, count)
         tolerance = 1e-5 + 1e-7 * np.bincount(row, np.abs(terms), count)
