@@ -65,3 +65,12 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
 
 def percent(share: float | None) -> str:
     return "none" if share is None else f"{share:.2%}"
+
+
+def warm_up() -> None:
+    """Have the dynamic program compiled, so that no measurement includes that."""
+    import uc_models as uc
+    from uc_models.decomposition.pricing import Pricer
+    from uc_models.fleet import compile_fleet
+
+    Pricer(compile_fleet(uc.load("benchmark-10")))

@@ -1,7 +1,6 @@
 """One unit's row of on and off, and the rules that it must keep."""
 
 from collections.abc import Iterator
-from itertools import pairwise
 
 import numpy as np
 
@@ -11,8 +10,10 @@ from uc_models.values import Flags
 
 def stretches(row: Flags) -> Iterator[tuple[int, int]]:
     """Each unbroken stretch of true values, as (first, one past the last)."""
-    changes = [0, *(np.flatnonzero(row[1:] != row[:-1]) + 1).tolist(), len(row)]
-    return ((first, end) for first, end in pairwise(changes) if row[first])
+    flags, end = row.tobytes() + b"\0", 0  # Searching bytes beats NumPy on rows this short.
+    while (first := flags.find(1, end)) >= 0:
+        end = flags.find(0, first)
+        yield first, end
 
 
 def stretch_around(row: Flags, t: int) -> tuple[int, int]:

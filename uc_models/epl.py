@@ -59,11 +59,12 @@ def epl_schedules(
 
 
 def is_papers_problem(fleet: Fleet) -> bool:
+    """Renewables alone change nothing: the paper works on the load that they leave."""
     problem = fleet.problem
     priced = problem.shed_price is not None or problem.reserve_shortfall_price is not None
     derated = (fleet.room < fleet.span[:, None] - TINY).any() or fleet.outage.any()
     restricted = fleet.limits_bind.any() or any(unit.must_run for unit in problem.units)
-    return not (priced or derated or restricted or problem.renewables)
+    return not (priced or derated or restricted)
 
 
 class Plan:
@@ -265,6 +266,8 @@ def _best_to_trim(plan: Plan, t: int, neighbour: int) -> int | None:
     candidates = plan.spare(np.arange(fleet.size), t)  # Eqs. 26 and 28
     if neighbour < fleet.periods:  # Eq. 27
         candidates &= ~(plan.on[:, neighbour] if neighbour >= 0 else fleet.initial_on)
+    if not candidates.any():
+        return None
     units = np.flatnonzero(candidates)
     rows = plan.on[units]
     rows[:, t] = False
@@ -275,6 +278,6 @@ def _best_to_trim(plan: Plan, t: int, neighbour: int) -> int | None:
     trials = np.repeat(plan.on[:, [t]], len(units) + 1, axis=1)
     trials[units, np.arange(len(units))] = False
     fuel = plan.merit.fuel_cost(trials, np.full(len(units) + 1, t))
-    starts = fleet.start_totals(plan.on[units], units) - fleet.start_totals(rows, units)
-    saving = fuel[-1] - fuel[:-1] + starts
+    starts = fleet.start_totals(np.vstack([plan.on[units], rows]), np.tile(units, 2))
+    saving = fuel[-1] - fuel[:-1] + starts[: len(units)] - starts[len(units) :]
     return int(units[saving.argmax()]) if saving.max() > 0 else None

@@ -16,6 +16,7 @@ from uc_models.values import (
     require_size,
     require_unique,
     series,
+    time_label,
 )
 
 if TYPE_CHECKING:
@@ -86,7 +87,7 @@ class Problem(Frozen):
             reserve_up=series("reserve_up", reserve_up, self.periods),
             reserve_down=series("reserve_down", reserve_down, self.periods),
             period_hours=number("period_hours", period_hours, 1 / 3600),
-            timestamps=None if timestamps is None else tuple(map(str, timestamps)),
+            timestamps=None if timestamps is None else tuple(map(time_label, timestamps)),
         )
         prices = {"shed_price": shed_price, "reserve_shortfall_price": reserve_shortfall_price}
         self._set(**{k: None if v is None else number(k, v, 0) for k, v in prices.items()})

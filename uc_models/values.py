@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import fields
+from datetime import datetime
 from numbers import Integral, Real
 from typing import Any
 
@@ -84,6 +85,15 @@ def checked_name(value: Any) -> str:
     if any(ord(letter) < 32 or 0xD800 <= ord(letter) <= 0xDFFF for letter in value):
         raise InputError(f"the name {value!r} holds a control character")
     return str(value)
+
+
+def time_label(moment: object) -> str:
+    """One spelling for a date and time. Any other label stays as it is."""
+    try:
+        parsed = datetime.fromisoformat(str(moment))
+    except ValueError:
+        return str(moment)
+    return parsed.isoformat(" ", "seconds" if parsed.second else "minutes")
 
 
 def require_unique(what: str, names: Iterable[str]) -> None:

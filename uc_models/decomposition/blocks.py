@@ -26,7 +26,7 @@ import os
 P = lambda k, d: float(os.environ.get(k, d))
 SOURCE = "blocks"
 BLOCK_HOURS = 24
-COARSENESS = 0.1
+COARSENESS = 0.03
 
 
 def bound_by_blocks(run: Run, groups: Sequence[Ints] | None) -> None:
@@ -67,8 +67,8 @@ def block_starts(fleet: Fleet) -> Ints:
     """Cuts lie at peaks of the load, where the slow units are on whatever else happens."""
     length = max(round(P("BH", BLOCK_HOURS) / fleet.problem.period_hours), 4)
     cuts = [0]
-    while fleet.periods - cuts[-1] >= 1.5 * length + 1:
-        first = cuts[-1] + (length * 2 // 3 if cuts[-1] else length // 3)
+    while fleet.periods - cuts[-1] >= 2 * length:
+        first = cuts[-1] + (length * 2 // 3 if cuts[-1] else length)
         cuts.append(first + int(fleet.least_thermal[first : first + length * 2 // 3].argmax()))
     return np.array(cuts[1:], dtype=int)
 

@@ -7,6 +7,7 @@ from typing import Any
 from uc_models.errors import InputError
 from uc_models.io import schema
 from uc_models.io.sheets import Grid
+from uc_models.io.timestamps import read_timeline
 from uc_models.problem import Problem
 from uc_models.unit import Unit
 
@@ -15,6 +16,7 @@ def problem_to_grids(problem: Problem) -> dict[str, Grid]:
     for name in problem.unit_names + problem.renewable_names:
         if name != name.strip():
             raise InputError(f"a table cannot keep the spaces round the name {name!r}: write JSON")
+    _require_readable_timestamps(problem)
     units, renewables = problem.units, problem.renewables
     stamps = {"timestamp": problem.timestamps} if problem.timestamps else {}
     series = {key: getattr(problem, key) for key in ("demand", "reserve_up", "reserve_down")}
@@ -41,6 +43,18 @@ def problem_to_grids(problem: Problem) -> dict[str, Grid]:
             *([name, getattr(problem, name)] for name in schema.SETTING_NAMES[1:]),
         ],
     }
+
+
+def _require_readable_timestamps(problem: Problem) -> None:
+    if problem.timestamps:
+        line = read_timeline(problem.timestamps, lambda t: f"a table cannot keep timestamp {t + 1}")
+        in_order = line.order == sorted(line.order)
+        if not in_order or not math.isclose(
+            line.hours or problem.period_hours, problem.period_hours, rel_tol=1e-3
+        ):
+            raise InputError(
+                "the timestamps do not step by period_hours, as a table needs: write JSON"
+            )
 
 
 def by_period(columns: Mapping[str, Any]) -> Grid:

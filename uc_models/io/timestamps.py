@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from dateutil import parser
 
 from uc_models.errors import InputError
+from uc_models.values import time_label
 
 NO_DATE = datetime(1, 1, 1)
 SPREADSHEET_DAY_ZERO = datetime(1899, 12, 30)
@@ -62,8 +63,7 @@ def _timeline(cells: Sequence[Any], place: Callable[[int], str], day_first: bool
                 f"must be equally long, and the first is {steps[0]:g} h. Across a clock change, "
                 "give UTC offsets, or number the periods instead"
             )
-    precision = "seconds" if any(moment.second for moment in moments) else "minutes"
-    labels = [moments[row].isoformat(" ", precision)[11 if dateless else 0 :] for row in order]
+    labels = [time_label(moments[row])[11 if dateless else 0 :] for row in order]
     return Timeline(order, labels, steps[0] if steps else None)
 
 
@@ -86,5 +86,5 @@ def _moment(cell: Any, day_first: bool) -> datetime:
     text, midnight = re.subn(r"(?<![\d:])24:00", "00:00", text)
     year_first = re.match(r"\d{4}", text) is not None
     with warnings.catch_warnings(action="ignore"):  # About zone names, which labels do without
-        moment = parser.parse(text, NO_DATE, dayfirst=day_first and not year_first)
+        moment = parser.parse(text, default=NO_DATE, dayfirst=day_first and not year_first)
     return moment + timedelta(days=midnight)

@@ -1,0 +1,57 @@
+"""A year of the paper's 100 units in daily windows, with wind that drives the load near zero."""
+
+import argparse
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from measure import Ledger, print_table, solve_command, warm_up
+
+import uc_models as uc
+
+HOURS = 8760
+
+
+def windy_year(hours: int) -> uc.Problem:
+    """The wind wanders over days, cannot be curtailed, and leaves at least 3% of the demand."""
+    problem = uc.cases(units=100, days=HOURS // 24)[0]
+    random, weather = np.random.default_rng(0), np.zeros(HOURS)
+    for t in range(1, HOURS):
+        weather[t] = 0.98 * weather[t - 1] + random.normal(0, 0.2)
+    smooth = np.convolve(weather, np.ones(6) / 6, "same")
+    wind = np.minimum(9000 / (1 + np.exp(0.5 - 1.5 * smooth)), 0.97 * problem.demand)[:hours]
+    demand = problem.demand[:hours]
+    reserve = 0.1 * (demand - wind)
+    renewables = [uc.Renewable("wind", wind, wind)]
+    return replace(
+        problem, demand=demand, reserve_up=reserve, reserve_down=reserve, renewables=renewables
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("methods", nargs="+", choices=["epl", "auto"])
+    parser.add_argument("--ledger", type=Path, help="a JSON file from which the run resumes")
+    given = parser.parse_args()
+    ledger, rows = Ledger(given.ledger), []
+    warm_up()
+    with tempfile.TemporaryDirectory() as folder:
+        for method in given.methods:
+            runs = []
+            for hours in (HOURS // 10, HOURS):
+                uc.save(windy_year(hours), file := Path(folder, "year.json"))
+                command = solve_command(file, "--method", method, "--window", 24, "--lookahead", 24)
+                runs.append(ledger.measure(f"{method} {hours} h", command, cutoff=7200))
+            tenth, year = runs
+            figures = [
+                f"{year['seconds']:.0f}",
+                f"{year['megabytes']:.0f}",
+                f"{year['seconds'] / tenth['seconds']:.1f}",
+            ]
+            rows.append([method, year["status"], f"{year['cost']:,.0f}", *figures])
+    print_table(["Method", "Status", "Cost", "Seconds", "MB", "Times the first tenth"], rows)
+
+
+if __name__ == "__main__":
+    main()
