@@ -51,9 +51,8 @@ def main() -> None:
         ["File", "Egret, s", "auto, s", "Ratio", "Proven gap", "Egret, MB", "auto, MB"], rows
     )
     for family, each in ratios.items():
-        print(
-            f"{family}: {statistics.geometric_mean(each):.1f} times as fast, at least {min(each):.1f}"
-        )
+        mean = statistics.geometric_mean(each)
+        print(f"{family}: {mean:.1f} times as fast, at least {min(each):.1f}")
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""The paper's cases: each method's time and quality, fleets with no two units alike, exact optima."""
+"""The paper's cases: each method's time and quality, unlike units, and the exact optima."""
 
 import argparse
 import statistics
@@ -27,18 +27,15 @@ def epl(_: Ledger) -> None:
 
 def auto(ledger: Ledger) -> None:
     runs = {n: ledger.measure(f"auto {n}", solve_command(n, "--time-limit", 120)) for n in NAMES}
+    median = statistics.median(run["seconds"] for run in runs.values())
     proven = sum(run["status"] == "optimal" for run in runs.values())
-    print(
-        f"auto: {proven} proven, median {statistics.median(r['seconds'] for r in runs.values()):.1f} s"
-    )
+    print(f"auto: {proven} proven, median {median:.1f} s")
     for name in sorted(runs, key=lambda name: -runs[name]["seconds"])[:5]:
         print(f"  {name}: {runs[name]['seconds']:.1f} s, gap {percent(runs[name]['gap'])}")
     short = {n: ledger.measure(f"2 s {n}", solve_command(n, "--time-limit", 2)) for n in NAMES}
     above, name = max((short[n]["objective"] / runs[n]["objective"] - 1, n) for n in NAMES)
     longest = max(run["seconds"] for run in short.values())
-    print(
-        f"auto, limit 2 s: at most {longest:.1f} s, and {percent(above)} above the full run ({name})"
-    )
+    print(f"limit 2 s: at most {longest:.1f} s, and {percent(above)} above the full run ({name})")
 
 
 def hybrid(ledger: Ledger) -> None:

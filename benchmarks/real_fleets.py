@@ -1,4 +1,4 @@
-"""On a folder of pglib-uc files: the heuristic, a tighter gap, the time limit, and a tenfold fleet."""
+"""On a folder of pglib-uc files: the heuristic, a tighter gap, the limit, a tenfold fleet."""
 
 import argparse
 import tempfile
@@ -52,18 +52,15 @@ def main() -> None:
     largest = max(files, key=lambda file: file.stat().st_size)
     for method in ("auto", "hybrid", "milp"):
         command = solve_command(largest, "--method", method, "--gap", 0, "--time-limit", 20)
-        print(
-            f"{method} with a limit of 20 s: {ledger.measure(f'limit {method}', command)['seconds']:.1f} s"
-        )
+        seconds = ledger.measure(f"limit {method}", command)["seconds"]
+        print(f"{method} with a limit of 20 s: {seconds:.1f} s")
     with tempfile.TemporaryDirectory() as folder:
         uc.save(tenfold(uc.load(largest)), copied := Path(folder, "tenfold.json"))
         one, ten = (
             ledger.measure(f"scale {each.stem}", solve_command(each)) for each in (largest, copied)
         )
     time, memory = (ten[key] / one[key] for key in ("seconds", "megabytes"))
-    print(
-        f"{largest.stem} tenfold ({ten['status']}): {time:.1f} times the time, {memory:.1f} times the memory"
-    )
+    print(f"tenfold ({ten['status']}): {time:.1f} times the time, {memory:.1f} the memory")
 
 
 if __name__ == "__main__":

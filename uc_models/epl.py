@@ -122,7 +122,7 @@ def rank(fleet: Fleet, position: float, start_cost_term: bool) -> Ints:
 def activate(plan: Plan) -> None:
     """3.2 and 3.3: in each period the fewest units off the list, then any that still fit."""
     p_min = plan.fleet.p_min
-    for t in np.flatnonzero(plan.short()):
+    for t in np.flatnonzero(plan.short()).tolist():
         deadline.check()
         free = plan.order[~(plan.on[plan.order, t] | plan.banned[plan.order, t])]
         lower = plan.lower[t] + np.cumsum(p_min[free])  # Eq. 21
@@ -271,7 +271,9 @@ def _best_to_trim(plan: Plan, t: int, neighbour: int) -> int | None:
     units = np.flatnonzero(candidates)
     rows = plan.on[units]
     rows[:, t] = False
-    lawful = [not short_runs(fleet, unit, row) for unit, row in zip(units, rows, strict=True)]
+    lawful = [
+        not short_runs(fleet, unit, row) for unit, row in zip(units.tolist(), rows, strict=True)
+    ]
     if not any(lawful):  # Eq. 29
         return None
     units, rows = units[lawful], rows[lawful]

@@ -15,8 +15,10 @@ from uc_models.checker import check
 from uc_models.costs import fuel_per_hour, segment_points, true_costs
 from uc_models.curves import Points
 from uc_models.dispatch import dispatch_commitment
+from uc_models.dispatch_lp import marginal_prices
 from uc_models.fleet import Fleet, with_curves
-from uc_models.result import Progress
+from uc_models.options import Options
+from uc_models.result import Prices, Progress
 from uc_models.run import Decided, Run
 from uc_models.schedule import Schedule
 from uc_models.unit import Unit
@@ -40,6 +42,15 @@ def solve_exactly(run: Run, method: Callable[[Run], None]) -> None:
         )
         if not tangents.touch(polished, negligible) + tangents.touch(found, negligible):
             return
+
+
+def prices_of(fleet: Fleet, schedule: Schedule, options: Options) -> Prices:
+    """On the segments; or in an exact run, on tangents at the schedule's own outputs."""
+    if options.exact:
+        tangents = Tangents(fleet, options.segments)
+        tangents.touch(schedule, 0)
+        fleet = tangents.under()
+    return marginal_prices(fleet, schedule)
 
 
 def _solve_on(fleet: Fleet, outer: Run, method: Callable[[Run], None]) -> Schedule | None:

@@ -115,6 +115,7 @@ def _write_model(model: Any, path: Path, problem: Problem) -> dict[str, Any]:
     own = [model.component(name) for name in ("on", "power", "renewable", *SHORTFALLS)]
     labels = {id(each): labeler(each) for component in own for each in component.values()}
     options: dict[str, Any] = {"labeler": lambda item: labels.get(id(item)) or labeler(item)}
+    markers = {"int_marker": True} if is_mps else {}  # Without them some readers drop integrality.
     if is_mps:
         options["skip_objective_sense"] = all(
             each.is_minimizing()
@@ -133,7 +134,7 @@ def _write_model(model: Any, path: Path, problem: Problem) -> dict[str, Any]:
             variable.setlb(variable.value if low is None else max(low, variable.value))
             variable.setub(variable.value if high is None else min(high, variable.value))
         _, symbols = model.write(
-            str(path), "mps" if is_mps else "lp", io_options=options, int_marker=True
+            str(path), "mps" if is_mps else "lp", io_options=options, **markers
         )
     finally:
         for variable, low, high in bounds:

@@ -18,7 +18,7 @@ def carried_over(problem: Problem, past: Schedule, rows: Iterable[int]) -> list[
 
 
 def part_of(problem: Problem, first: int, end: int, states: Sequence[Unit]) -> Problem:
-    """Periods `first` to `end`, as in a slice, for the units named in `states` and as they stand."""
+    """Periods `first` to `end`, as in a slice, for the units in `states` and as they stand."""
     during, by_name = slice(first, end), {unit.name: unit for unit in problem.units}
     units = []
     for unit in states:

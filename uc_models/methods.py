@@ -3,6 +3,7 @@
 Pyomo and Numba are imported where they are first needed: the heuristic waits for neither.
 """
 
+from uc_models.exact import solve_exactly
 from uc_models.infeasibility import obvious_cause
 from uc_models.run import Run
 from uc_models.starting import find_first_schedule
@@ -40,8 +41,6 @@ def apply_method(run: Run) -> None:
     if cause := obvious_cause(run.fleet):
         run.declare_infeasible(cause)
     if run.options.exact:
-        from uc_models.exact import solve_exactly
-
         solve_exactly(run, METHODS[run.options.method])
     else:
         METHODS[run.options.method](run)

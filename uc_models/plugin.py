@@ -46,7 +46,7 @@ class HybridSolver:
         return True
 
     def version(self) -> tuple[int, ...]:
-        return tuple(map(int, __version__.split(".")))
+        return tuple(int(part) for part in __version__.split(".") if part.isdigit())
 
     def __enter__(self) -> "HybridSolver":
         return self

@@ -11,8 +11,8 @@ import numpy as np
 from uc_models import deadline
 from uc_models.checker import check, reserves_held
 from uc_models.costs import true_costs
-from uc_models.dispatch_lp import marginal_prices
 from uc_models.errors import InputError, UCError
+from uc_models.exact import prices_of
 from uc_models.fleet import TINY, Fleet, compile_fleet
 from uc_models.horizon import carried_over, part_of
 from uc_models.infeasibility import obvious_cause
@@ -109,9 +109,8 @@ class Rolling:
             del self.boundaries[-1], self.solved[-1], self.prices[-1:]
         boundary, kept = self.boundaries[-1], solved.end - first
         if self.options.prices:
-            self.prices.append(
-                marginal_prices(self.fleet(boundary, first + schedule.periods), schedule)
-            )
+            fleet = self.fleet(boundary, first + schedule.periods)
+            self.prices.append(prices_of(fleet, schedule, self.options))
         before = part_of(self.problem, first, solved.end, boundary.units)
         past, tail = cut(schedule, 0, kept), schedule.commitment[:, kept:] == 1
         units = carried_over(before, past, range(self.whole.size))

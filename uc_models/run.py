@@ -5,8 +5,8 @@ import math
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import asdict
-from typing import NamedTuple
+from dataclasses import asdict, replace
+from typing import Any, NamedTuple
 
 from uc_models.checker import check
 from uc_models.costs import true_costs
@@ -91,10 +91,10 @@ class Run:
                 raise
             self.message = f"Stopped early: {error}"
 
-    def request(self, **changes: object) -> Request:
-        options = self.options
-        settings: dict = {"gap": options.gap, "seed": options.seed, "threads": options.threads}
-        return Request(**settings | changes)
+    def request(self, **changes: Any) -> Request:
+        return replace(
+            Request(self.options.gap, self.options.seed, self.options.threads), **changes
+        )
 
     def offer(self, schedule: Schedule, source: str) -> bool:
         """Keep the schedule if it is feasible and the best so far."""

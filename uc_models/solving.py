@@ -7,9 +7,9 @@ from os import PathLike
 from typing import Any
 
 from uc_models import deadline
-from uc_models.dispatch_lp import marginal_prices
 from uc_models.epl import FMU, RANKINGS, epl_schedules
 from uc_models.errors import InputError, require_choice
+from uc_models.exact import prices_of
 from uc_models.fleet import compile_fleet
 from uc_models.infeasibility import explain_with_slack, obvious_cause
 from uc_models.methods import apply_method
@@ -95,7 +95,7 @@ def solve(
         run = Run(compile_fleet(problem, options.segments), options, highs, progress, began)
         _complete(run, start)
     schedule = run.best.schedule
-    return run.result(marginal_prices(run.fleet, schedule) if schedule and prices else None)
+    return run.result(prices_of(run.fleet, schedule, options) if schedule and prices else None)
 
 
 def _complete(run: Run, start: Schedule | None) -> None:
@@ -123,7 +123,7 @@ def run_epl(
     section 3.4, and `start_cost_term` adds eq. 20 to the ranking.
     """
     rankings = [rankings] if isinstance(rankings, str) else list(rankings)
-    for ranking in rankings or [None]:
+    for ranking in rankings or [""]:
         require_choice("ranking", ranking, RANKINGS)
     if number("fmu", fmu, 0) > 1:
         raise InputError(f"fmu must be from 0 to 1, not {fmu:g}")

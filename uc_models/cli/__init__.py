@@ -1,5 +1,6 @@
 """The command line. Exit status: 0 with a schedule, 1 with none or a violation, 2 for bad input."""
 
+import gc
 import io
 import os
 import sys
@@ -50,4 +51,5 @@ def main() -> None:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         status = 1
+    gc.freeze()  # Python would otherwise spend up to a second tidying models on its way out.
     sys.exit(status or 0)

@@ -49,19 +49,21 @@ class Pricer:
         """Any prices give a valid bound, once they are brought within their limits."""
         fleet, plans = self.fleet, self._blank_plans()
         prices = np.ascontiguousarray(np.clip(prices, self.lowest, self.highest))
+
+        def plan(task: tuple[int, int]) -> None:
+            plan_units(self.units, prices, task[0], task[1], plans)
+
         if min(self.threads, len(self.tasks)) > 1:
             pool = ThreadPoolExecutor(self.threads)
             try:
-                for _ in pool.map(
-                    lambda task: plan_units(self.units, prices, *task, plans), self.tasks
-                ):
+                for _ in pool.map(plan, self.tasks):
                     deadline.check()
             finally:
                 pool.shutdown(cancel_futures=True)
         else:
-            for first, end in self.tasks:
+            for task in self.tasks:
                 deadline.check()
-                plan_units(self.units, prices, first, end, plans)
+                plan(task)
         renewable = np.where(prices[ENERGY] > 0, fleet.renewable_max, fleet.renewable_min)
         bound = plans.value.sum() + (prices * self.need).sum() - prices[ENERGY] @ renewable
         above = plans.above.sum(axis=0)

@@ -48,7 +48,7 @@ def improve_within(run: Run, free: Flags, gap: float, nodes: int) -> None:
 
 
 def _affected_periods(fleet: Fleet, free: Flags, units: Ints) -> slice:
-    """The free periods, the one before, and as many after as minimum times and start costs reach."""
+    """The free periods, one before, and as many after as minimum times and start costs reach."""
     periods, lags = np.flatnonzero(free.any(axis=0)), fleet.lags[units]
     reach = max(fleet.min_up[units].max(), fleet.min_down[units].max(), lags[lags < np.inf].max())
     return slice(max(int(periods[0]) - 1, 0), min(int(periods[-1] + reach) + 2, fleet.periods))

@@ -176,7 +176,7 @@ def _plan_without_ramps(u: Units, i: int, prices: Floats, on: Flags, above: Floa
             _note_stop(t, u.must_on[i, t], stops, best_stop)
 
     on[:], above[:] = False, 0.0
-    stop = np.argmin(stops) - 1
+    stop = int(np.argmin(stops)) - 1
     value = stops[stop + 1]
     while stop != BEFORE:
         start = start_before[stop]
@@ -374,7 +374,7 @@ def _plan_with_ramps(u: Units, i: int, prices: Floats, on: Flags, above: Floats)
         live = _drop_dominated(runs, kept, points, mature_by)
 
     on[:], above[:] = False, 0.0
-    stop = np.argmin(stops) - 1
+    stop = int(np.argmin(stops)) - 1
     value = stops[stop + 1]
     while stop != BEFORE:
         start, output, entry = start_before[stop], last_output[stop], last_trail[stop]

@@ -1,4 +1,4 @@
-"""Count identical units together, which removes the symmetry between them, and tell them apart again.
+"""Count identical units together, which removes their symmetry, and tell them apart again.
 
 This is exact for units whose ramps cannot bind. They may differ in their initial state.
 """

@@ -38,7 +38,8 @@ def start_cost(u: Plant) -> Expression:
 
 def _rebates(u: Plant) -> dict[tuple[int, int], float]:
     """By (period of the stop, period of the start). Stops before the horizon count from 0 down."""
-    coldest, rebates = u.fleet.start_costs[u.unit, -1], {}
+    coldest = u.fleet.start_costs[u.unit, -1]
+    rebates: dict[tuple[int, int], float] = {}
     rests = np.arange(u.min_down, u.last)
     for rest, rebate in zip(rests.tolist(), coldest - u.start_cost(rests), strict=True):
         if rebate > 0:

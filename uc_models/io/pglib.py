@@ -171,8 +171,8 @@ def _without_derived_curve(unit: Unit) -> Unit:
         if len(expected) == len(unit.cost_curve) and np.allclose(expected, unit.cost_curve):
             return replace(unit, cost_curve=())
         raise InputError(
-            f"unit {unit.name!r}: piecewise_from_quadratic is set, but the points do not lie on the "
-            "quadratic between its limits: remove that key, or piecewise_production"
+            f"unit {unit.name!r}: piecewise_from_quadratic is set, but the points do not lie "
+            "on the quadratic between its limits: remove that key, or piecewise_production"
         )
     return unit
 

@@ -81,10 +81,10 @@ def _csv_reader(text: str, delimiter: str) -> Any:
     return csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
 
 
-def _regularity(text: str, delimiter: str) -> float:
-    """How many lines this delimiter splits. Commas also stand in numbers and titles."""
-    lengths = Counter(len(row) > 1 for row in _csv_reader(text, delimiter))
-    return lengths[True] * (0.6 if delimiter == "," else 1)
+def _regularity(text: str, delimiter: str) -> int:
+    """How many lines this delimiter splits into the same number of cells."""
+    lengths = Counter(len(row) for row in _csv_reader(text, delimiter) if len(row) > 1)
+    return max(lengths.values(), default=0)
 
 
 def _unescaped(cell: str) -> str:
@@ -122,8 +122,8 @@ def _worksheet(place: str, values: Any, formulas: Any) -> Sheet:
             cells[row, merged.min_col] = cells.get((merged.min_row, merged.min_col))
     rows: dict[int, list[Any]] = {}
     for (number, column), value in sorted(cells.items(), key=lambda item: item[0]):
-        row = rows.setdefault(number, [])
-        row += [None] * (column - 1 - len(row)) + [value]
+        so_far = rows.setdefault(number, [])
+        so_far += [None] * (column - 1 - len(so_far)) + [value]
     return sheet_of(place, rows.items())
 
 

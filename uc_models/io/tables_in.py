@@ -40,7 +40,7 @@ def problem_from_sheets(
                 f"{tables['settings'].place}: period_hours is {stated:g}, "
                 f"but the timestamps are {timeline.hours:g} h apart"
             )
-    series = {
+    series: dict[str, Any] = {
         key: periods.series(key)
         for key in ("demand", "reserve_up", "reserve_down")
         if key in tables["demand"]
@@ -51,7 +51,8 @@ def problem_from_sheets(
 
 
 def _recognised(sheets: Mapping[str, Callable[[], Sheet]], source: str) -> Tables:
-    known, found = {folded(name): name for name in (*schema.TABLES, *RESULT_TABLES)}, {}
+    known = {folded(name): name for name in (*schema.TABLES, *RESULT_TABLES)}
+    found: dict[str, str] = {}
     for typed in sheets:
         name = known.get(folded(re.sub(r"(?i)\.[ct]sv$", "", typed)))
         if name in found:
@@ -108,7 +109,7 @@ def _units(tables: Tables, periods: Periods) -> list[Unit]:
     curves = _pairs(tables.get("cost_curves"), "mw", rows)
     steps = _pairs(tables.get("start_costs"), "hours_off", rows)
     shares = _by_name(tables.get("availability"), periods, rows, share=True)
-    units = []
+    units: list[Unit] = []
     for name, row in rows.items():
         fields: dict[str, Any] = {"p_max": table.number(row, "p_max")}
         for key in table.columns:

@@ -25,8 +25,12 @@ class Timeline(NamedTuple):
 def read_timeline(cells: Sequence[Any], place: Callable[[int], str]) -> Timeline:
     """01/02 is read both ways, and the way that spaces the rows evenly is taken."""
     found, errors = [], []
-    unclear = any(re.match(r"\d\d?[/-]\d\d?[/-]", str(cell)) for cell in cells)
-    for day_first in (True, False) if unclear else (True,):
+    leading = [re.match(r"(\d\d?)[/-](\d\d?)[/-]", str(cell)) for cell in cells]
+    firsts, seconds = ([int(each[part]) for each in leading if each] for part in (1, 2))
+    may_lead = {True: max(seconds, default=0) <= 12, False: 0 < max(firsts, default=0) <= 12}
+    if not any(may_lead.values()):
+        raise InputError(f"{place(0)}: some dates here begin with the day, and some with the month")
+    for day_first in (key for key, possible in may_lead.items() if possible):
         try:
             found.append(_timeline(cells, place, day_first))
         except InputError as error:
@@ -59,9 +63,9 @@ def _timeline(cells: Sequence[Any], place: Callable[[int], str], day_first: bool
     for row, step in zip(order[1:], steps, strict=True):
         if step != steps[0] or not step:
             raise InputError(
-                f"{place(row)}: {cells[row]} comes {step:g} h after the time before it, but periods "
-                f"must be equally long, and the first is {steps[0]:g} h. Across a clock change, "
-                "give UTC offsets, or number the periods instead"
+                f"{place(row)}: {cells[row]} comes {step:g} h after the time before it, but "
+                f"periods must be equally long, and the first is {steps[0]:g} h. Across a clock "
+                "change, give UTC offsets, or number the periods instead"
             )
     labels = [time_label(moments[row])[11 if dateless else 0 :] for row in order]
     return Timeline(order, labels, steps[0] if steps else None)

@@ -1,4 +1,4 @@
-"""Pictures of a schedule. Each takes a result, draws on `ax` or a new figure, and returns the axes."""
+"""Pictures of a result's schedule. Each draws on `ax`, or a new figure, and returns the axes."""
 
 import numpy as np
 from matplotlib import colormaps
@@ -45,13 +45,12 @@ def plot_dispatch(result: Result, *, ax: Axes | None = None) -> Axes:
     ]
     renewable = schedule.renewable_power.sum(axis=0)
     curtailed = sum((each.maximum for each in problem.renewables), -renewable)
-    for label, mw, style in (
+    others: list[tuple[str, Floats, dict]] = [
         ("Renewables", renewable, {"facecolor": "#7fbc41"}),
         ("Shed", schedule.shed, {"facecolor": "white", "edgecolor": RED, "hatch": "xxxx"}),
         ("Curtailed", curtailed, {"facecolor": "#e6f5d0", "edgecolor": GREEN, "hatch": "////"}),
-    ):
-        if mw.max() > 1e-3:
-            layers.append((label, mw, style))
+    ]
+    layers += [layer for layer in others if layer[1].max() > 1e-3]
     entries, floor = [], np.zeros(len(time.firsts))
     for label, mw, style in layers:
         top = floor + time.mean(mw)
@@ -80,7 +79,8 @@ def _bands(problem: Problem, schedule: Schedule) -> list[tuple[str, Floats]]:
     groups = [order[band == each] for each in np.unique(band)]
     return [
         (
-            f"{counted(len(units), 'unit')}, {np.average(price[units], weights=energy[units]):.3g}/MWh",
+            f"{counted(len(units), 'unit')}, "
+            f"{np.average(price[units], weights=energy[units]):.3g}/MWh",
             schedule.power[units].sum(axis=0),
         )
         for units in groups

@@ -63,10 +63,8 @@ def describe_schedule(problem: Problem, schedule: Schedule) -> Iterator[Line]:
     costs, hours = true_costs(problem, schedule), problem.period_hours
     yield "Cost", f"{sum(costs):,.2f}"
     yield "  fuel", f"{costs.fuel:,.2f}"
-    yield (
-        "  starts",
-        f"{costs.starts:,.2f} ({counted(int(starts(problem, schedule.commitment).sum()), 'start')})",
-    )
+    started = counted(int(starts(problem, schedule.commitment).sum()), "start")
+    yield "  starts", f"{costs.starts:,.2f} ({started})"
     if costs.penalties:
         yield "  penalties", f"{costs.penalties:,.2f}"
     possible = sum(each.maximum.sum() for each in problem.renewables)
@@ -84,10 +82,11 @@ def describe_schedule(problem: Problem, schedule: Schedule) -> Iterator[Line]:
 
 
 def _meaning(result: Result) -> str:
+    asked = f"{100 * result.options.get('gap', 0):g}%"
+    unproven = "" if result.gap is None else f", but not proven within {asked}"
     return {
-        "optimal": f"the schedule is checked, and proven within {100 * result.options.get('gap', 0):g}%",
-        "feasible": "the schedule is checked"
-        + (", but the gap asked for is not proven" * (result.gap is not None)),
+        "optimal": f"the schedule is checked, and proven within {asked}",
+        "feasible": f"the schedule is checked{unproven}",
         "infeasible": "no schedule can keep all the rules",
         "unknown": "no schedule was found, though one may exist",
     }[result.status]

@@ -1,4 +1,4 @@
-"""What each period on would cost the whole system, for many units at once, each against the rest."""
+"""What each period on would cost the system, for many units at once, each against the rest."""
 
 import numpy as np
 

@@ -96,7 +96,9 @@ def _call(solver: str, model: Any, request: Request, warm: bool) -> Any:
     seed = request.seed + (solver == "cbc")  # CBC takes a seed of 0 from the clock.
     limit = max(seconds, 0.1) if math.isfinite(seconds) else None
     values = (request.gap, limit, seed, request.threads, request.nodes)
-    options = {k: v for k, v in zip(interface.options, values, strict=True) if k and v is not None}
+    options: dict[str, Any] = {
+        k: v for k, v in zip(interface.options, values, strict=True) if k and v is not None
+    }
     starting = {}
     if solver == "scip":
         driver.config.warmstart_discrete_vars = warm

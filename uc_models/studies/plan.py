@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import asdict, dataclass, replace
 from itertools import product
 from pathlib import Path
+from typing import Any
 
 from uc_models.errors import InputError, require_choice
 from uc_models.io.files import PathLike
@@ -29,15 +30,18 @@ def plan_tasks(
     formulations: Iterable[str],
     solvers: Iterable[str],
     seeds: Iterable[int],
+    *,
     common: Options,
 ) -> list[Task]:
     """Every combination, once. The heuristic has no formulation or solver to vary."""
-    settings = {}
+    settings: dict[Options, None] = {}
     for method, formulation, solver, seed in product(methods, formulations, solvers, seeds):
         require_choice("formulation", formulation, FORMULATIONS)
         require_choice("solver", solver, SOLVERS)
-        milp = {} if method == "epl" else {"formulation": formulation, "solver": solver}
-        settings[replace(common, method=method, seed=seed, **milp)] = None  # type: ignore[arg-type]
+        milp: dict[str, Any] = (
+            {} if method == "epl" else {"formulation": formulation, "solver": solver}
+        )
+        settings[replace(common, method=method, seed=seed, **milp)] = None
     tasks = []
     for label, problem in _labelled(inputs).items():
         content = fingerprint(label, problem)
