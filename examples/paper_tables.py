@@ -29,7 +29,7 @@ TABLE_4 = {
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--study", metavar="FOLDER")
 parser.add_argument("--cases", default="*", help="a pattern, for the study")
-parser.add_argument("--time-limit", type=float, default=15)
+parser.add_argument("--time-limit", type=float, default=10)
 parser.add_argument("--jobs", type=int, default=1)
 given = parser.parse_args()
 

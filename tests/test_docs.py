@@ -22,7 +22,9 @@ EXPECTED = {
 
 def python(*arguments, cwd):
     environment = os.environ | {"MPLBACKEND": "agg"}
-    done = subprocess.run([sys.executable, *arguments], capture_output=True, text=True, cwd=cwd, env=environment)
+    done = subprocess.run(
+        [sys.executable, *arguments], capture_output=True, text=True, cwd=cwd, env=environment
+    )
     assert done.returncode == 0, done.stderr
     return done.stdout
 
@@ -50,4 +52,6 @@ def test_a_page_runs_and_its_links_lead_somewhere(page, tmp_path):
         assert target.exists(), path
         if anchor:
             headings = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8"))
-            assert anchor in [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings]
+            assert anchor in [
+                re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings
+            ]

@@ -38,7 +38,8 @@ def parameters(name, function):
     for place, each in enumerate(inspect.signature(function).parameters.values()):
         position = "*" if each.kind is each.KEYWORD_ONLY else place
         default = "..." if callable(each.default) else repr(each.default)
-        yield f"{name}({position}: {each.name}{'' if each.default is each.empty else f' = {default}'})"
+        default = "" if each.default is each.empty else f" = {default}"
+        yield f"{name}({position}: {each.name}{default})"
 
 
 def test_the_public_surface_is_the_pinned_one():
@@ -62,7 +63,11 @@ def test_a_stored_problem_and_result_open_whole(form):
     assert problem == uc.load(V1 / "problem.json")
 
     result = uc.read_result(V1 / f"result{form}", problem)
-    assert (result.status, result.warm_start.accepted, result.options["gap"]) == ("optimal", True, 0)
+    assert (result.status, result.warm_start.accepted, result.options["gap"]) == (
+        "optimal",
+        True,
+        0,
+    )
     assert (result.schedule.shed.any(), result.prices.energy[2]) == (True, 900)
     assert not uc.check(problem, result.schedule)
     assert result.objective == pytest.approx(uc.solve(problem, **result.options).objective)

@@ -3,31 +3,31 @@
 Each choice rests on the problem's size or on progress, never on the clock, so that runs repeat.
 """
 
+from uc_models.fleet import Fleet
 from uc_models.identical import identical_groups
 from uc_models.run import Run
-from uc_models.search.repair import FIRM, searched_schedules
-from uc_models.starting import find_first_schedule, offer_all
+from uc_models.search.repair import FIRM, LOOSE, MEND_ONLY
+from uc_models.starting import find_first_schedule, search_locally
 
 SMALL = 500  # Unit-periods after merging, up to which the MILP is quicker than the decomposition
-SMALL_IF_MERGED = 1500  # Merging also tightens the model, and the decomposition gains nothing.
-LARGE = 20_000  # Unit-periods, from which prices guide the search better than it does alone
-COARSENESS = 0.2
+COARSENESS = 0.2  # The share of the gap that may go to a smaller model
 
 
 def choose_and_solve(run: Run) -> None:
     fleet = run.fleet
-    if fleet.size * fleet.periods >= LARGE:
-        find_first_schedule(run, search=())
+    if fleet.is_large:  # Prices guide the search better than it does alone.
+        find_first_schedule(run, MEND_ONLY)
     else:
-        find_first_schedule(run, search=FIRM)
-        search_locally(run)
+        find_first_schedule(run, FIRM)
+        search_locally(run, FIRM)
+        search_locally(run, LOOSE)
 
     groups = identical_groups(fleet) if run.options.formulation == "tight" else None
     plants = len(groups) if groups else fleet.size
-    if plants * fleet.periods > (SMALL_IF_MERGED if plants <= fleet.size / 2 else SMALL):
+    if _prices_pay_off(fleet, plants):
         from uc_models.decomposition.stages import decompose
 
-        decompose(run)
+        decompose(run, merges=plants <= fleet.size / 2)
 
     from uc_models.whole_milp import solve_whole
 
@@ -36,7 +36,6 @@ def choose_and_solve(run: Run) -> None:
     solve_whole(run, warm=True, groups=groups)
 
 
-def search_locally(run: Run) -> None:
-    if run.best.schedule:
-        on = run.best.schedule.commitment == 1
-        offer_all(run, searched_schedules(run.fleet, on, (0.5, 0.1)), "local search")
+def _prices_pay_off(fleet: Fleet, plants: int) -> bool:
+    """Their work grows with the units, and the MILP's with what is left after merging."""
+    return plants * fleet.periods > SMALL * (3 if fleet.size > 4 * plants else 1)

@@ -6,16 +6,16 @@ from dataclasses import replace
 import numpy as np
 
 from uc_models import deadline
-from uc_models.auto import search_locally
 from uc_models.formulations.plant import Model
 from uc_models.infeasibility import obvious_cause
 from uc_models.result import WarmStart
 from uc_models.run import Run
 from uc_models.schedule import Schedule, aligned
+from uc_models.search.repair import LOOSE
 from uc_models.solvers.compiled import Compiled
 from uc_models.solvers.events import Incumbent
 from uc_models.solvers.matrix import Matrix
-from uc_models.starting import adopt_start, commitment_of, find_first_schedule
+from uc_models.starting import adopt_start, commitment_of, find_first_schedule, search_locally
 from uc_models.values import Floats, Ints
 from uc_models.warmstart import assign_system, assign_units
 
@@ -69,7 +69,7 @@ def _first_schedule(run: Run, start: Schedule | None, improve: bool) -> Schedule
         if guess.best.schedule is None:
             find_first_schedule(guess)
             if improve:
-                search_locally(guess)
+                search_locally(guess, LOOSE)
     if guess.best.schedule is None and start is not None:  # It may lean on supply that was added.
         return aligned(run.fleet.problem, start)
     return guess.best.schedule

@@ -54,6 +54,11 @@ class Fleet:
     def periods(self) -> int:
         return self.problem.periods
 
+    @property
+    def is_large(self) -> bool:
+        """Too large for dives, repeated local search, or any hope of a quick whole MILP."""
+        return self.size * self.periods >= 20_000
+
     @cached_property
     def renewable_min(self) -> Floats:
         return sum((each.minimum for each in self.problem.renewables), np.zeros(self.periods))

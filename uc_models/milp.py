@@ -1,5 +1,6 @@
 """The Pyomo model: the system's rows and the objective, round one formulation's unit rows."""
 
+import gc
 from collections.abc import Sequence
 from dataclasses import dataclass
 from types import ModuleType
@@ -7,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 import pyomo.core as pyo
-from pyomo.common.gc_manager import PauseGC
 
 from uc_models import deadline
+from uc_models.collector import paused_collector
 from uc_models.errors import InputError
 from uc_models.fleet import Fleet
 from uc_models.formulations import carrion_arroyo, common, tight
@@ -63,9 +64,11 @@ def assemble(
     """`groups` of identical units are counted together, which only `tight` can do."""
     members = np.arange(fleet.size)[:, None] if groups is None else groups
     layout = Layout(fleet, formulation, segments, [Plant(fleet, each) for each in members])
+    if fleet.is_large:
+        gc.collect()  # An earlier model may still hold gigabytes.
     model = pyo.ConcreteModel(name="unit_commitment")
     model.uc_layout = layout
-    with PauseGC():
+    with paused_collector():
         _add_units(model, layout)
         _add_system(model, layout, held)
         _add_objective(model, layout, held)

@@ -24,6 +24,12 @@ def find_first_schedule(run: Run, search: Sequence[float] = THOROUGH) -> None:
         offer_all(run, _repaired(run.fleet, on), "last window")
 
 
+def search_locally(run: Run, rounds: Sequence[float]) -> None:
+    if run.best.schedule:
+        on = run.best.schedule.commitment == 1
+        offer_all(run, searched_schedules(run.fleet, on, rounds), "local search")
+
+
 def offer_all(run: Run, schedules: Iterable[Schedule], source: str) -> None:
     for schedule in schedules:
         run.offer(schedule, source)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from uc_models import deadline
 from uc_models.envelope import available
 from uc_models.errors import InputError
 from uc_models.formulations.clusters import split_counts
@@ -31,6 +32,7 @@ def assign_units(model: Model, on: Flags, above: Floats) -> None:
     above = np.maximum(above, 0)
     reach = np.maximum(available(fleet, on, above), above)
     for u in layout.plants:
+        deadline.check()
         count, mw = on[u.members].sum(axis=0), above[u.members]
         power = u.p_min * count + mw.sum(axis=0)
         pieces = [np.clip(mw - begin, 0, end - begin).sum(axis=0) for begin, end, _ in u.pieces]

@@ -11,12 +11,14 @@ from uc_models.values import Flags, Floats
 WINDOW = 48  # Periods
 UNITS = 20
 NODES = 20
-MAX_SWEEPS = 8
+MAX_SWEEPS = 15
 IN_DOUBT = 0.05  # How far the averaged commitment must lie from the schedule's
 
 
 def search_neighbourhoods(run: Run, share_on: Floats, random: np.random.Generator) -> None:
     """Sweep the horizon for as long as a sweep closes a fair part of what is left to close."""
+    # The whole MILP comes next. On a large fleet, or for a small remainder, that is worth avoiding.
+    patience = 5 if run.fleet.is_large else 3 if run.gap < 1.2 * run.options.gap else 1
     for sweep in range(MAX_SWEEPS):
         left = run.gap - run.options.gap
         for during in _windows(run.fleet.periods, sweep):
@@ -24,7 +26,8 @@ def search_neighbourhoods(run: Run, share_on: Floats, random: np.random.Generato
             doubt = np.zeros(share_on.shape)
             doubt[:, during] = np.abs(share_on - run.best.schedule.commitment)[:, during]
             improve_within(run, _most_doubtful(doubt, random), gap=left / 10, nodes=NODES)
-        if run.gap - run.options.gap > 0.85 * left:
+        patience -= run.gap - run.options.gap > 0.85 * left
+        if not patience:
             return
 
 

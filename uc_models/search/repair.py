@@ -18,8 +18,9 @@ from uc_models.search.stack import Stack
 from uc_models.values import Flags
 
 # Each round's first penalty, in typical prices. A low one lets more change, and takes longer.
+MEND_ONLY = ()
 FIRM = (4.0,)
-QUICK = (0.5,)
+LOOSE = (0.5, 0.1)
 THOROUGH = (0.5, 0.1, 0.1, 0.1)
 MAX_DISPATCHES = 12
 SPARED = 6  # Periods on either side

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from pyomo.common.gc_manager import PauseGC
 from pyomo.core import Constraint, Objective, Var, minimize
 from pyomo.repn import generate_standard_repn
 
 from uc_models import deadline
+from uc_models.collector import paused_collector
 from uc_models.errors import InputError
 from uc_models.solvers.matrix import Matrix
 from uc_models.values import Floats
@@ -33,7 +33,7 @@ class Compiled:
 
 
 def compile_model(model: Any) -> Compiled:
-    with PauseGC():
+    with paused_collector():
         return _Compiler().compile(model)
 
 
@@ -55,9 +55,12 @@ class _Compiler:
         for constraint in model.component_data_objects(Constraint, active=True):
             lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
             self.add_row(constraint, lower, body, upper)
+        deadline.check()
         terms = _linear_terms(objective, objective.expr)
         priced = [self.column(variable) for variable in terms.linear_vars]
+        deadline.check()
         bounds = np.array([variable.bounds for variable in self.variables], dtype=float)
+        deadline.check()
         row_lower, row_upper = np.array(self.limits, dtype=float).T.copy()
         matrix = Matrix(
             cost=np.bincount(priced, terms.linear_coefs, len(self.variables)).astype(float),

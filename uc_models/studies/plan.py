@@ -1,5 +1,6 @@
 """The runs of a study."""
 
+import fnmatch
 import glob
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, replace
@@ -12,7 +13,7 @@ from uc_models.io.files import PathLike
 from uc_models.io.fingerprint import fingerprint
 from uc_models.io.storage import load
 from uc_models.options import FORMULATIONS, SOLVERS, Options
-from uc_models.paper_cases import cases
+from uc_models.paper_cases import BUILT_IN, cases
 from uc_models.problem import Problem
 
 
@@ -71,4 +72,6 @@ def _expanded(given: Problem | PathLike) -> list[tuple[str, Problem]]:
     if Path(text).exists() or not set(text) & set("*?["):
         return [(text, load(given))]
     files = sorted(glob.glob(text))  # noqa: PTH207  (the pattern may be absolute)
-    return [(each, load(each)) for each in files] or [(each.name, each) for each in cases(text)]
+    if files and not fnmatch.filter(BUILT_IN, text):
+        return [(each, load(each)) for each in files]
+    return [(each.name, each) for each in cases(text)]
