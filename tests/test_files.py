@@ -86,6 +86,13 @@ def test_tables_as_people_save_them(units, clean, tmp_path, caplog):
     assert not caplog.records
 
 
+def test_a_wide_table_finds_its_time_column_anywhere(tmp_path, caplog):
+    renewables = "wind,note,period,hour\n4,calm,2,6\n3,,1,5\n"
+    problem = uc.load(folder_with(tmp_path, renewables=renewables))
+    assert problem.renewables == (uc.Renewable("wind", [3, 4]), uc.Renewable("hour", [5, 6]))
+    assert "'note' holds no numbers" in caplog.text
+
+
 def test_the_papers_own_headers(tmp_path):
     units = (
         "name,Pmax [MW],Pmin [MW],MUT [h],MDT [h],inist [h],a [$/h],b [$/MWh],c [$/MWh2],"

@@ -1,4 +1,4 @@
-"""Keep Python's garbage collector off a model's millions of objects, where it would take seconds."""
+"""Keep the garbage collector off a model's millions of objects, where it would take seconds."""
 
 import gc
 from collections.abc import Iterator

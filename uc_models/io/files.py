@@ -147,6 +147,8 @@ def _laid_out(value: Any, indent: str) -> str:
 
 
 def require_known_version(found: object, newest: int) -> None:
+    if not isinstance(found, int | float):
+        raise InputError(f"format_version must be a number, not {found!r:.40}")
     if found not in range(1, newest + 1):
         raise InputError(
             f"its format_version is {found!r}, but this release reads up to {newest}: "

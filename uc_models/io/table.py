@@ -43,7 +43,7 @@ def folded(heading: Any) -> str:
 
 
 class Table:
-    """With `wide`, the columns after the known leading ones are named by the user."""
+    """With `wide`, the columns that do not tell the time are named by the user."""
 
     def __init__(self, sheet: Sheet, schema: Mapping[str, Column], *, wide: bool = False) -> None:
         self.sheet, self.schema, self.place = sheet, schema, sheet.place
@@ -131,7 +131,7 @@ class Table:
             key = self._known.get(folded(heading)) if heading is not None else None
             if heading is None or str(heading).startswith("Unnamed: "):
                 self._read_unnamed(index)
-            elif wide and (key is None or self.named or key in self.columns):
+            elif wide and not self._tells_the_time(key, index):
                 self._claim(self.named, to_name(heading), index)
             elif key is None:
                 hint = did_you_mean(str(heading), self.schema)
@@ -140,6 +140,14 @@ class Table:
                 with at(f"{self.place}, column {heading!r}"):
                     require_measure(heading, self.schema[key].measure)
                 self._claim(self.columns, key, index)
+
+    def _tells_the_time(self, key: str | None, index: int) -> bool:
+        """Once the rows are numbered, a column of numbers headed "hour" is a user's series."""
+        if key is None or key in self.columns:
+            return False
+        first = self.cell(0, index) if self.rows else None
+        numeric = re.fullmatch(r"[\d.,]{1,4}|\d+\.\d+", str(first))
+        return key == "period" or not numeric or set(self.columns) <= {"date"}
 
     def _claim(self, columns: dict[str, int], key: str, index: int) -> None:
         if key in columns:

@@ -3,6 +3,7 @@
 import logging
 import math
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping
 from typing import Any
@@ -165,6 +166,10 @@ def _by_name(
     periods = Periods(table)
     periods.require_same(demand)
     for heading, index in table.named.items():
+        cells = [table.cell(row, index) for row in range(len(table))]
+        if names is None and any(cells) and not any(re.search(r"\d", str(cell)) for cell in cells):
+            log.warning("%s: the column %r holds no numbers, and is ignored", table.place, heading)
+            continue
         with at(f"{table.place}, column {heading!r}"):
             name = heading
             if re.search(r"(?i)\[([kmg]w|%|p\.?u\.?)\]$", heading) and heading not in (names or ()):
@@ -181,7 +186,11 @@ def _by_name(
 def _one_of(typed: str, names: Collection[str]) -> str:
     if typed in names:
         return typed
-    matches = [name for name in names if name.casefold() == typed.casefold()]
+    matches = [name for name in names if _loosely(name) == _loosely(typed)]
     if len(matches) != 1:
         raise InputError(f"the problem has nothing named {typed!r}{did_you_mean(typed, names)}")
     return matches[0]
+
+
+def _loosely(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).casefold()
