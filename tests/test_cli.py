@@ -86,6 +86,13 @@ def test_cases_version_and_convert(tmp_path):
     assert uc.load(book) == uc.load(ISLAND)
 
 
+def test_prices_are_still_found_once_the_time_is_up(tmp_path):
+    uc.save(uc.cases(units=300, days=5, fd=1)[0], problem := tmp_path / "p.json")
+    done = cli("solve", problem, "--method", "hybrid", "--time-limit", 5, "--prices")
+    assert "The time limit was reached" in done.stdout
+    assert "Energy price" in done.stdout
+
+
 def test_windows_clean_up_after_themselves(tmp_path):
     done = cli(
         "solve",

@@ -45,6 +45,19 @@ def test_auto_on_real_fleets(name):
     assert_referee_accepts(json.loads((PGLIB / name).read_text()), result)
 
 
+@pytest.mark.parametrize(("units", "periods"), [(30, 24), (420, 48)])
+def test_auto_on_a_larger_fleet_with_every_feature_on(units, periods, caplog):
+    problem = random_problem(1, units, periods)
+    free = [
+        replace(unit, must_run=unit.must_run and unit.initial_state > 0) for unit in problem.units
+    ]
+    problem = replace(problem, units=free, shed_price=500)
+    result = uc.solve(problem, threads=1)
+    assert result.status == "optimal"
+    assert result.bound <= uc.solve(problem, method="epl").objective
+    assert not caplog.records
+
+
 def test_a_run_repeats_and_its_history_only_improves(capfd):
     problem, seen = unlike(uc.load("lowload-60u-1d-fd1.5")), []
     first, second = (

@@ -23,6 +23,16 @@ def within(seconds: float) -> Iterator[None]:
         _END.reset(token)
 
 
+@contextmanager
+def lifted() -> Iterator[None]:
+    """For the last short steps of a run whose time is up."""
+    token = _END.set(math.inf)
+    try:
+        yield
+    finally:
+        _END.reset(token)
+
+
 def seconds_left() -> float:
     return _END.get() - time.monotonic()
 

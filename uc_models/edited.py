@@ -62,7 +62,7 @@ def solve_edited(
             solve.search()
         finally:
             solve.compiled.load(solve.values)
-    return run.result(solve.prices() if options.prices and run.best.schedule else None)
+    return run.result(lambda _: solve.prices())
 
 
 class _Solve:
@@ -100,6 +100,8 @@ class _Solve:
                         run.raise_bound(value, "milp")
                     case Finished("infeasible"):
                         run.declare_infeasible("No solution keeps all the model's constraints.")
+                    case Finished("stopped"):
+                        run.solver_stopped()
                     case Finished("unbounded"):
                         run.message = (
                             "The model is unbounded or infeasible: bound the added variables."

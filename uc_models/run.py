@@ -8,9 +8,9 @@ from contextlib import contextmanager
 from dataclasses import asdict, replace
 from typing import Any, NamedTuple
 
+from uc_models import deadline
 from uc_models.checker import check
 from uc_models.costs import true_costs
-from uc_models.deadline import OutOfTime
 from uc_models.errors import SolverError
 from uc_models.fleet import Fleet
 from uc_models.options import Options
@@ -82,7 +82,7 @@ class Run:
             yield
         except Decided:
             pass
-        except OutOfTime:
+        except deadline.OutOfTime:
             self.message = self.message or "The time limit was reached."
         except KeyboardInterrupt:
             self.interrupted, self.message = True, "Interrupted."
@@ -126,8 +126,11 @@ class Run:
             raise Decided
         log.warning("The solver calls the problem infeasible, though a checked schedule exists.")
 
-    def result(self, prices: Prices | None = None) -> Result:
-        schedule, objective = self.best
+    def result(self, find_prices: Callable[[Schedule], Prices]) -> Result:
+        (schedule, objective), prices = self.best, None
+        if schedule and self.options.prices:
+            with deadline.lifted(), self.ending():
+                prices = find_prices(schedule)
         known = math.isfinite(self.bound) and not self.infeasible
         return Result(
             status=self.status,
@@ -144,6 +147,12 @@ class Run:
             versions=versions(self.options.solver),
             problem=self.fleet.problem,
         )
+
+    def solver_stopped(self) -> None:
+        """It reached its limit, or heard Ctrl-C itself. Either way no stage should follow."""
+        if deadline.seconds_left() > 2:
+            self.message = "The solver stopped early."
+        raise deadline.OutOfTime
 
     def _record(self, source: str) -> None:
         objective = self.best.objective

@@ -94,8 +94,7 @@ def solve(
             return solve_rolling(problem, options, highs, start, progress, checkpoint)
         run = Run(compile_fleet(problem, options.segments), options, highs, progress, began)
         _complete(run, start)
-    schedule = run.best.schedule
-    return run.result(prices_of(run.fleet, schedule, options) if schedule and prices else None)
+    return run.result(lambda schedule: prices_of(run.fleet, schedule, options))
 
 
 def _complete(run: Run, start: Schedule | None) -> None:

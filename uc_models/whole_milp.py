@@ -53,3 +53,5 @@ def solve_whole(
                     run.raise_bound(value, source)
                 case Finished("infeasible" | "unbounded"):  # Every variable here is bounded.
                     run.declare_infeasible()
+                case Finished("stopped"):
+                    run.solver_stopped()
