@@ -10,6 +10,7 @@ from uc_models.search.repair import FIRM, LOOSE, MEND_ONLY
 from uc_models.starting import find_first_schedule, search_locally
 
 SMALL = 500  # Unit-periods after merging, up to which the MILP is quicker than the decomposition
+FEW_UNITS = 15
 COARSENESS = 0.2  # The share of the gap that may go to a smaller model
 
 
@@ -37,5 +38,6 @@ def choose_and_solve(run: Run) -> None:
 
 
 def _prices_pay_off(fleet: Fleet, plants: int) -> bool:
-    """Their work grows with the units, and the MILP's with what is left after merging."""
-    return plants * fleet.periods > SMALL * (3 if fleet.size > 4 * plants else 1)
+    """Less so where merging shrinks the MILP a lot, or on a few units, which need branching."""
+    milp_has_the_edge = fleet.size > 4 * plants or fleet.size <= FEW_UNITS
+    return plants * fleet.periods > SMALL * (3 if milp_has_the_edge else 1)

@@ -91,14 +91,10 @@ class Rolling:
 
     def fleet(self, boundary: Boundary, seen: int) -> Fleet:
         during, whole = slice(boundary.period, seen), self.whole
-        units = boundary.units
-        for row in np.flatnonzero([unit.must_run for unit in units]) if boundary.period else ():
-            # A window cannot see the earlier outage that excuses a must-run unit for a while.
-            if not whole.must_on[row, during.start]:
-                units = [*units[:row], replace(units[row], must_run=False), *units[row + 1 :]]
-        fleet = compile_fleet(
-            part_of(self.problem, during.start, seen, units), self.options.segments
-        )
+        # Must-run comes from the whole, which sees the earlier outages that excuse a unit.
+        units = [replace(u, must_run=False) if u.must_run else u for u in boundary.units]
+        part = part_of(self.problem, boundary.period, seen, units)
+        fleet = compile_fleet(part, self.options.segments)
         must_on = fleet.must_on | whole.must_on[:, during]
         must_on[:, 0] |= boundary.keep_on & ~fleet.outage[:, 0]
         return replace(fleet, must_on=must_on)

@@ -12,7 +12,7 @@ from uc_models.decomposition.unit_program import Plans, Units, plan_units
 from uc_models.fleet import Fleet
 from uc_models.values import Floats
 
-ENERGY, UP, DOWN = range(3)  # The rows of prices, needs and supply, each by period
+ENERGY = 0  # Prices, needs and supply have three rows: energy, upward and downward reserve.
 CELLS_A_TASK = 10_000
 
 
