@@ -80,6 +80,13 @@ def test_a_units_own_rules_cannot_be_lifted():
     assert "minimum up time" in result.message
 
 
+def test_a_slip_in_an_index_is_an_error_and_not_a_new_variable():
+    model = uc.build_model(SMALL)
+    for variable in (model.on, model.power, model.start, model.stop):
+        with pytest.raises(KeyError):
+            variable["base", 0]
+
+
 def test_what_would_ignore_the_edits_is_refused():
     model = uc.build_model(SMALL)
     for options in ({"method": "epl"}, {"exact": True}, {"window": 1}, {"segments": 3}):

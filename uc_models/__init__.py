@@ -10,9 +10,11 @@ from uc_models.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from uc_models.checker import Violation, check
+    from uc_models.epl import run_epl
     from uc_models.errors import InputError, SolverError, UCError
     from uc_models.exporting import export, read_solution
     from uc_models.io.storage import load, read_result, save
+    from uc_models.milp import build_model
     from uc_models.paper_cases import cases, lower_load
     from uc_models.problem import Problem, Renewable
     from uc_models.report.page import write_report
@@ -25,7 +27,7 @@ if TYPE_CHECKING:
     )
     from uc_models.result import Prices, Progress, Result, WarmStart, Window
     from uc_models.schedule import Schedule
-    from uc_models.solving import build_model, run_epl, solve
+    from uc_models.solving import solve
     from uc_models.studies.running import study
     from uc_models.studies.tables import Study, read_study
     from uc_models.unit import Unit
@@ -73,9 +75,11 @@ __all__ = [
 
 _HOMES = {
     "checker": ("Violation", "check"),
+    "epl": ("run_epl",),
     "errors": ("InputError", "SolverError", "UCError"),
     "exporting": ("export", "read_solution"),
     "io.storage": ("load", "read_result", "save"),
+    "milp": ("build_model",),
     "paper_cases": ("cases", "lower_load"),
     "problem": ("Problem", "Renewable"),
     "report.page": ("write_report",),
@@ -83,7 +87,7 @@ _HOMES = {
     "report.schedule_plots": ("plot_commitment", "plot_dispatch", "plot_prices", "plot_reserves"),
     "result": ("Prices", "Progress", "Result", "WarmStart", "Window"),
     "schedule": ("Schedule",),
-    "solving": ("build_model", "run_epl", "solve"),
+    "solving": ("solve",),
     "studies.running": ("study",),
     "studies.tables": ("Study", "read_study"),
     "unit": ("Unit",),

@@ -9,17 +9,48 @@ from itertools import count
 import numpy as np
 
 from uc_models import deadline
+from uc_models.checker import check
 from uc_models.commitment import short_rests, short_runs, stretch_around, stretches
 from uc_models.costs import fuel_per_hour
 from uc_models.dispatch import MeritOrder, dispatch_commitment
-from uc_models.fleet import TINY, Fleet
+from uc_models.errors import InputError, require_choice
+from uc_models.fleet import TINY, Fleet, compile_fleet
+from uc_models.infeasibility import obvious_cause
+from uc_models.options import Options
+from uc_models.problem import Problem, a_problem
 from uc_models.schedule import Schedule
 from uc_models.search.repair import THOROUGH, searched_schedules
-from uc_models.values import Flags, Ints
+from uc_models.values import Flags, Ints, number
 
 RANKINGS = {"middle": 0.5, "maximum": 1.0, "minimum": 0.0}  # Where G lies in a unit's range
 FMU = 0.3
 RETRIES_PER_PERIOD = 20
+
+
+def run_epl(
+    problem: Problem,
+    *,
+    rankings: Sequence[str] = tuple(RANKINGS),
+    fmu: float = FMU,
+    start_cost_term: bool = False,
+    segments: int = 8,
+) -> Schedule | None:
+    """The heuristic's best checked schedule, or None where it finds none.
+
+    `rankings` name the outputs at which units are ranked (eq. 19), `fmu` is the factor of
+    section 3.4, and `start_cost_term` adds eq. 20 to the ranking.
+    """
+    rankings = [rankings] if isinstance(rankings, str) else list(rankings)
+    for ranking in rankings or [""]:
+        require_choice("ranking", ranking, RANKINGS)
+    if number("fmu", fmu, 0) > 1:
+        raise InputError(f"fmu must be from 0 to 1, not {fmu:g}")
+    fleet = compile_fleet(a_problem(problem), Options(segments=segments).segments)
+    if obvious_cause(fleet):
+        return None
+    found = epl_schedules(fleet, rankings, fmu=fmu, start_cost_term=start_cost_term)
+    checked = (schedule for schedule in found if not check(problem, schedule))
+    return min(checked, key=fleet.objective, default=None)
 
 
 def epl_schedules(

@@ -37,8 +37,7 @@ def export(
     a MIP start. Returns the command that loads both, by solver.
     """
     from uc_models.edited import model_settings
-    from uc_models.milp import layout_of
-    from uc_models.solving import build_model
+    from uc_models.milp import build_model, layout_of
 
     path, solvers = Path(path), [start_for] if isinstance(start_for, str) else list(start_for)
     if path.suffix.lower() not in (".mps", ".lp"):

@@ -12,9 +12,11 @@ import pyomo.core as pyo
 from uc_models import deadline
 from uc_models.collector import paused_collector
 from uc_models.errors import InputError
-from uc_models.fleet import Fleet
+from uc_models.fleet import Fleet, compile_fleet
 from uc_models.formulations import carrion_arroyo, common, tight
 from uc_models.formulations.plant import Expression, Model, Plant
+from uc_models.options import Options
+from uc_models.problem import Problem, a_problem
 from uc_models.values import Floats, Ints
 
 FORMULATIONS = {"tight": tight, "carrion-arroyo": carrion_arroyo}
@@ -53,6 +55,15 @@ def layout_of(model: Model) -> Layout:
     return layout
 
 
+def build_model(problem: Problem, *, formulation: str = "tight", segments: int = 8) -> Model:
+    """The problem as a plain Pyomo `ConcreteModel`, to edit, export or solve."""
+    import uc_models.plugin  # noqa: F401  (registers "uc_hybrid")
+
+    options = Options(formulation=formulation, segments=segments)
+    fleet = compile_fleet(a_problem(problem), options.segments)
+    return assemble(fleet, formulation, segments=segments)
+
+
 def assemble(
     fleet: Fleet,
     formulation: str,
@@ -82,7 +93,9 @@ def _add_units(model: Model, layout: Layout) -> None:
     model.on = pyo.Var(model.units, model.periods, domain=pyo.Binary, dense=False)  # Eq. 10
     model.power = pyo.Var(model.units, model.periods, domain=pyo.NonNegativeReals, dense=False)
     model.segment = pyo.Var(pyo.Any, domain=pyo.NonNegativeReals, dense=False)  # Eq. 8
-    for name in formulation.VARIABLES:
+    for name in formulation.BY_PERIOD:
+        model.add_component(name, pyo.Var(model.units, model.periods, dense=False))
+    for name in formulation.BY_PAIR_OF_PERIODS:
         model.add_component(name, pyo.Var(pyo.Any, dense=False))
     rows = {
         rule: pyo.Constraint(pyo.Any, doc=rule.__doc__) for rule in common.ROWS + formulation.ROWS

@@ -138,3 +138,9 @@ class Problem(Frozen):
                 raise InputError(
                     f"{what} has {len(values)} values, but there are {self.periods} periods"
                 )
+
+
+def a_problem(given: object) -> Problem:
+    if not isinstance(given, Problem):
+        raise InputError(f"a Problem is needed, not {type(given).__name__}; `load` reads one")
+    return given

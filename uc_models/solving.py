@@ -1,14 +1,13 @@
-"""The public ways in: `solve`, `run_epl` and `build_model`."""
+"""`solve`: check the options, and send the problem down the right road."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import closing
 from os import PathLike
 from typing import Any
 
 from uc_models import deadline
-from uc_models.epl import FMU, RANKINGS, epl_schedules
-from uc_models.errors import InputError, require_choice
+from uc_models.errors import InputError
 from uc_models.exact import prices_of
 from uc_models.fleet import compile_fleet
 from uc_models.infeasibility import explain_with_slack, obvious_cause
@@ -20,8 +19,7 @@ from uc_models.run import Run
 from uc_models.schedule import Schedule
 from uc_models.solvers.catalogue import require_solver
 from uc_models.solvers.highs_runner import HighsRunner
-from uc_models.starting import adopt_start, offer_all
-from uc_models.values import number
+from uc_models.starting import adopt_start
 
 
 def solve(
@@ -106,44 +104,3 @@ def _complete(run: Run, start: Schedule | None) -> None:
         if run.infeasible and run.message is None:
             with run.ending():
                 explain_with_slack(run)
-
-
-def run_epl(
-    problem: Problem,
-    *,
-    rankings: Sequence[str] = ("middle", "maximum", "minimum"),
-    fmu: float = FMU,
-    start_cost_term: bool = False,
-    segments: int = 8,
-) -> Schedule | None:
-    """The heuristic's best checked schedule, or None where it finds none.
-
-    `rankings` name the outputs at which units are ranked (eq. 19), `fmu` is the factor of
-    section 3.4, and `start_cost_term` adds eq. 20 to the ranking.
-    """
-    rankings = [rankings] if isinstance(rankings, str) else list(rankings)
-    for ranking in rankings or [""]:
-        require_choice("ranking", ranking, RANKINGS)
-    if number("fmu", fmu, 0) > 1:
-        raise InputError(f"fmu must be from 0 to 1, not {fmu:g}")
-    options = Options(method="epl", segments=segments)
-    run = Run(compile_fleet(_a_problem(problem), segments), options, HighsRunner())
-    if not obvious_cause(run.fleet):
-        found = epl_schedules(run.fleet, rankings, fmu=fmu, start_cost_term=start_cost_term)
-        offer_all(run, found, "epl")
-    return run.best.schedule
-
-
-def build_model(problem: Problem, *, formulation: str = "tight", segments: int = 8) -> Any:
-    """The problem as a plain Pyomo `ConcreteModel`, to edit, export or solve."""
-    import uc_models.plugin  # noqa: F401  (registers "uc_hybrid")
-    from uc_models.milp import assemble
-
-    Options(formulation=formulation, segments=segments)
-    return assemble(compile_fleet(_a_problem(problem), segments), formulation, segments=segments)
-
-
-def _a_problem(given: object) -> Problem:
-    if not isinstance(given, Problem):
-        raise InputError(f"a Problem is needed, not {type(given).__name__}; `load` reads one")
-    return given

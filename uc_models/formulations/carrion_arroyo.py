@@ -11,7 +11,7 @@ from uc_models.fleet import TINY
 from uc_models.formulations.plant import Expression, Model, Plant, Rows, assign
 from uc_models.values import Flags, Floats
 
-VARIABLES = ("start_payment", "paid_start", "available")
+BY_PERIOD, BY_PAIR_OF_PERIODS = ("start_payment", "paid_start", "available"), ()
 
 
 def add_variables(model: Model, u: Plant) -> None:

@@ -15,7 +15,7 @@ from uc_models.formulations.clusters import initial_holds, initial_stops
 from uc_models.formulations.plant import Expression, Model, Plant, Rows, assign
 from uc_models.values import Flags, Floats
 
-VARIABLES = ("start", "stop", "restart", "available")
+BY_PERIOD, BY_PAIR_OF_PERIODS = ("start", "stop", "available"), ("restart",)
 
 
 def add_variables(model: Model, u: Plant) -> None:
