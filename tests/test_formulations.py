@@ -1,7 +1,6 @@
 """Both formulations against brute force, the reference optima and each other."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 import pyomo.environ as pyo
@@ -80,7 +79,7 @@ def test_the_papers_ten_units(formulation):
 )
 def test_each_formulation_keeps_its_lp_bound(formulation, bound):
     matrix = compile_model(uc.build_model(uc.load("benchmark-10"), formulation=formulation)).matrix
-    relaxed = solve_lp(replace(matrix, integer=np.zeros_like(matrix.integer)))
+    relaxed = solve_lp(matrix.relaxed())
     assert relaxed.objective == pytest.approx(bound, abs=1)
 
 

@@ -96,7 +96,10 @@ def test_an_edited_model_is_exported_with_its_edits(solver, ending, tmp_path):
 def test_solve_with_each_solver(solver, method, best, capfd):
     result = optimum(TINY, method=method, solver=solver, segments=2)
     assert (result.status, result.objective) == ("optimal", pytest.approx(best.objective))
-    assert result.warm_start is None if method == "milp" else result.warm_start.accepted
+    if method == "hybrid":
+        assert result.warm_start.accepted
+    if method == "milp":
+        assert result.warm_start is None
     assert result.versions[solver][0].isdigit()
     assert capfd.readouterr() == ("", "")
 

@@ -6,10 +6,11 @@ Each choice rests on the problem's size or on progress, never on the clock, so t
 from uc_models.fleet import Fleet
 from uc_models.identical import identical_groups
 from uc_models.run import Run
-from uc_models.search.repair import FIRM, LOOSE, MEND_ONLY
+from uc_models.search.repair import FIRM, LOOSE, MEND_ONLY, ONCE_MORE
 from uc_models.starting import find_first_schedule, search_locally
 
 SMALL = 500  # Unit-periods after merging, up to which the MILP is quicker than the decomposition
+MODEST = 1500
 FEW_UNITS = 15
 COARSENESS = 0.2  # The share of the gap that may go to a smaller model
 
@@ -25,10 +26,16 @@ def choose_and_solve(run: Run) -> None:
 
     groups = identical_groups(fleet) if run.options.formulation == "tight" else None
     plants = len(groups) if groups else fleet.size
-    if _prices_pay_off(fleet, plants):
+    merges, use_prices = plants <= fleet.size / 2, _prices_pay_off(fleet, plants)
+    if not use_prices or (merges and plants * fleet.periods <= MODEST):
+        from uc_models.whole_milp import bound_by_relaxation
+
+        bound_by_relaxation(run, groups, COARSENESS)
+        search_locally(run, ONCE_MORE)
+    if use_prices:
         from uc_models.decomposition.stages import decompose
 
-        decompose(run, merges=plants <= fleet.size / 2)
+        decompose(run, merges=merges)
 
     from uc_models.whole_milp import solve_whole
 
@@ -40,4 +47,4 @@ def choose_and_solve(run: Run) -> None:
 def _prices_pay_off(fleet: Fleet, plants: int) -> bool:
     """Less so where merging shrinks the MILP a lot, or on a few units, which need branching."""
     milp_has_the_edge = fleet.size > 4 * plants or fleet.size <= FEW_UNITS
-    return plants * fleet.periods > SMALL * (3 if milp_has_the_edge else 1)
+    return plants * fleet.periods > (MODEST if milp_has_the_edge else SMALL)

@@ -127,7 +127,7 @@ class _Solve:
     def prices(self) -> Prices:
         matrix = self.compiled.matrix
         fixed = matrix.fixed(np.flatnonzero(matrix.integer), self.values)
-        solved = solve_lp(replace(fixed, integer=np.zeros_like(matrix.integer)))
+        solved = solve_lp(fixed.relaxed())
         if solved is None:
             raise SolverError("HiGHS could not solve the model with its integer variables fixed")
         duals = solved.duals / self.run.fleet.problem.period_hours

@@ -8,8 +8,10 @@ from uc_models.dispatch import dispatch_commitment
 from uc_models.milp import assemble
 from uc_models.result import WarmStart
 from uc_models.run import Run
+from uc_models.solvers.compiled import compile_model
 from uc_models.solvers.driver import solving
 from uc_models.solvers.events import Bound, Finished, Incumbent, StartVerdict
+from uc_models.solvers.highs import solve_lp
 from uc_models.values import Ints
 from uc_models.warmstart import read_commitment, read_schedule, set_start
 
@@ -55,3 +57,11 @@ def solve_whole(
                     run.declare_infeasible()
                 case Finished("stopped"):
                     run.solver_stopped()
+
+
+def bound_by_relaxation(run: Run, groups: Sequence[Ints] | None, coarseness: float) -> None:
+    """The model's LP, which often proves the gap before a MILP solver would finish its presolve."""
+    modelled = coarsened(run.fleet, coarseness * run.options.gap)
+    model = assemble(modelled, run.options.formulation, groups=groups)
+    if solved := solve_lp(compile_model(model).matrix.relaxed()):
+        run.raise_bound(solved.objective, "lp")

@@ -26,8 +26,11 @@ def decompose(run: Run, *, merges: bool = False) -> None:
     raise_prices_bound(run, volume)
     random = np.random.default_rng(run.options.seed)
     for _ in range(0 if fleet.is_large else DIVES):
+        before = run.best.objective
         _finish(run, fleet, dive(volume, random), "price dive")
-        if run.gap > OUT_OF_REACH * run.options.gap > 0:
+        if run.gap > OUT_OF_REACH * run.options.gap > 0 or (
+            merges and run.best.objective == before
+        ):
             break
     if run.best.schedule and (fleet.is_large or not merges):
         from uc_models.decomposition.neighbourhoods import search_neighbourhoods

@@ -21,6 +21,7 @@ from uc_models.values import Flags
 MEND_ONLY = ()
 FIRM = (4.0,)
 LOOSE = (0.5, 0.1)
+ONCE_MORE = (0.25, 0.05)
 THOROUGH = (0.5, 0.1, 0.1, 0.1)
 MAX_DISPATCHES = 12
 SPARED = 6  # Periods on either side

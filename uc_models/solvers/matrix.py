@@ -53,6 +53,9 @@ class Matrix:
             np.clip(np.where(self.integer, np.round(values), values), self.lower, self.upper) + 0.0
         )
 
+    def relaxed(self) -> "Matrix":
+        return replace(self, integer=np.zeros_like(self.integer))
+
     def fixed(self, columns: Ints, values: Floats) -> "Matrix":
         lower, upper = self.lower.copy(), self.upper.copy()
         lower[columns] = np.maximum(lower[columns], values[columns])
