@@ -52,6 +52,7 @@ def run_real(solver, model_file):
         [sys.executable, script, solver, model_file, start, solution],
         capture_output=True,
         text=True,
+        timeout=60,
     )
     assert done.returncode == 0, done.stdout + done.stderr
     assert re.search(TOOK_THE_START[solver], done.stdout), done.stdout

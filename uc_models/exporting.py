@@ -12,14 +12,13 @@ import numpy as np
 
 from uc_models.errors import InputError, NoStartError, at, require_choice
 from uc_models.io.files import PathLike, read_text, require_writable, staging
-from uc_models.io.model_names import Labeler, unit_labels
+from uc_models.io.model_names import CONSTANT, Labeler, unit_labels
 from uc_models.io.solution_files import START_FORMATS, read_values
 from uc_models.options import Options
 from uc_models.problem import Problem
 from uc_models.schedule import SHORTFALLS, Schedule, from_solver_values
 
 log = logging.getLogger(__name__)
-CONSTANT = "ONE_VAR_CONSTANT"  # The column that Pyomo's writers add for constants
 
 
 def export(

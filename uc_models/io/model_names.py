@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from typing import Any
 
+CONSTANT = "ONE_VAR_CONSTANT"  # The column that Pyomo's writers add for constants
 LONGEST = 40  # For each of a component's and a unit's name; CBC allows 100 in all.
 
 
@@ -37,6 +38,8 @@ class Labeler:
 
     def __call__(self, item: Any) -> str:
         component, index = item.parent_component(), item.index()
+        if component.name == CONSTANT:
+            return CONSTANT
         name = _plain(component.name)
         if index is None or not re.match(r"[A-DF-Za-df-z]", name):
             # Alone it might be a keyword, and after a number an "e" might be an exponent.

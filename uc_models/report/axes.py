@@ -27,11 +27,12 @@ def prepared(ax: Axes | None, title: str) -> Axes:
 
 def legend(ax: Axes, entries: list[tuple[Any, str]]) -> None:
     handles, labels = zip(*entries, strict=True)
+    blanks = [" "] * len(labels)
     box = ax.legend(
-        handles, labels, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=9
+        handles, blanks, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=9
     )
-    for text in box.get_texts():
-        text.set_parse_math(False)  # A name with a $ stays text.
+    for text, label in zip(box.get_texts(), labels, strict=True):
+        text.set(text=label, parse_math=False)  # Set late, so that $ and a leading _ stay text.
 
 
 def shortened(name: str) -> str:
