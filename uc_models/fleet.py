@@ -87,10 +87,15 @@ class Fleet:
         return self.ramps_bind | (ends < self.span - TINY)
 
     @cached_property
-    def typical_price(self) -> float:
-        """A period's average cost per MW at full output: the scale of prices and penalties."""
+    def average_cost(self) -> Floats:
+        """By unit: a period's cost per MW at full output."""
         full = self.base_cost + (np.diff(self.edges) * self.slopes).sum(axis=1)
-        per_mw = np.abs(full) / np.maximum(self.p_min + self.span, TINY)
+        return full / np.maximum(self.p_min + self.span, TINY)
+
+    @cached_property
+    def typical_price(self) -> float:
+        """The scale of prices and penalties."""
+        per_mw = np.abs(self.average_cost)
         return float(np.median(per_mw[per_mw > 0])) if per_mw.any() else 1.0
 
     def select(self, units: Ints) -> "Fleet":

@@ -111,14 +111,18 @@ def rows_of(what: str, wanted: Sequence[str], given: Sequence[str]) -> list[int]
     return [position[name] for name in wanted]
 
 
-def aligned(problem: Problem, schedule: Schedule) -> Schedule:
-    """The schedule with its rows in the problem's order."""
+def require_same_horizon(what: str, problem: Problem, schedule: Schedule) -> None:
     if not isinstance(schedule, Schedule):
-        raise InputError(f"a Schedule is needed, not {type(schedule).__name__}")
+        raise InputError(f"the {what} must be a Schedule, not {type(schedule).__name__}")
     if schedule.periods != problem.periods:
         raise InputError(
-            f"the schedule has {schedule.periods} periods, but the problem has {problem.periods}"
+            f"the {what} has {schedule.periods} periods, but the problem has {problem.periods}"
         )
+
+
+def aligned(problem: Problem, schedule: Schedule) -> Schedule:
+    """The schedule with its rows in the problem's order."""
+    require_same_horizon("schedule", problem, schedule)
     if (schedule.units, schedule.renewables) == (problem.unit_names, problem.renewable_names):
         return schedule
     units = rows_of("unit", problem.unit_names, schedule.units)

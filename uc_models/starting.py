@@ -5,12 +5,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from uc_models.checker import check
 from uc_models.dispatch import dispatch_commitment
 from uc_models.epl import epl_schedules
-from uc_models.errors import InputError
 from uc_models.fleet import Fleet
 from uc_models.problem import Problem
 from uc_models.result import WarmStart
 from uc_models.run import Run
-from uc_models.schedule import Schedule, rows_of
+from uc_models.schedule import Schedule, require_same_horizon, rows_of
 from uc_models.search.repair import FIRM, THOROUGH, lawful, searched_schedules
 from uc_models.values import Flags
 
@@ -36,12 +35,7 @@ def offer_all(run: Run, schedules: Iterable[Schedule], source: str) -> None:
 
 
 def commitment_of(problem: Problem, start: Schedule) -> Flags:
-    if not isinstance(start, Schedule):
-        raise InputError(f"start must be a Schedule, not {type(start).__name__}")
-    if start.periods != problem.periods:
-        raise InputError(
-            f"the start has {start.periods} periods; the problem has {problem.periods}"
-        )
+    require_same_horizon("start", problem, start)
     return start.commitment[rows_of("unit", problem.unit_names, start.units)] == 1
 
 
@@ -59,5 +53,6 @@ def adopt_start(run: Run, start: Schedule) -> None:
 
 
 def _repaired(fleet: Fleet, on: Flags) -> Iterator[Schedule]:
-    schedule = dispatch_commitment(fleet, lawful(fleet, on)).schedule
+    on = lawful(fleet, on)
+    schedule = dispatch_commitment(fleet, on).schedule
     return iter([schedule]) if schedule else searched_schedules(fleet, on, FIRM)

@@ -72,10 +72,7 @@ class Pricer:
 
     def merit_order_prices(self) -> Floats:
         """The average cost of the last unit that each period needs."""
-        fleet = self.fleet
-        capacity = fleet.p_min + fleet.span
-        full = fleet.base_cost + (np.diff(fleet.edges) * fleet.slopes).sum(axis=1)
-        average = full / np.maximum(capacity, 1e-9)
+        fleet, average = self.fleet, self.fleet.average_cost
         order = np.argsort(average, kind="stable")
         left = fleet.least_thermal - fleet.p_min @ fleet.must_on
         free = (fleet.room + fleet.p_min[:, None] * ~fleet.must_on) * ~fleet.must_off
