@@ -8,7 +8,7 @@ import numpy as np
 
 from uc_models.data.values import Flags, Floats
 from uc_models.decomposition.columns import PricedColumns
-from uc_models.decomposition.jit import compiling
+from uc_models.decomposition.jit import first_call
 from uc_models.decomposition.unit_program import Plans, Units, plan_units
 from uc_models.runtime import deadline
 from uc_models.system.description import System, padded
@@ -37,8 +37,7 @@ class Planner:
         self.units = Units(*arrays)
         tasks = min(fleet.size, fleet.size * fleet.periods // CELLS_A_TASK + 1)
         self.tasks = list(pairwise(np.linspace(0, fleet.size, tasks + 1).astype(int).tolist()))
-        with compiling():
-            plan_units(self.units, np.zeros((1, 1, 1)), 0, 0, self._blank_plans())
+        first_call(lambda: plan_units(self.units, np.zeros((1, 1, 1)), 0, 0, self._blank_plans()))
 
     def plans(self, prices: Floats, units: Units | None = None) -> Plans:
         plans = self._blank_plans()

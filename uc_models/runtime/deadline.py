@@ -2,11 +2,12 @@
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
 _END: ContextVar[float] = ContextVar("deadline", default=math.inf)
+_POSTPONED: ContextVar[list[Callable[[], object]] | None] = ContextVar("postponed", default=None)
 
 
 class OutOfTime(BaseException):
@@ -40,3 +41,19 @@ def seconds_left() -> float:
 def check() -> None:
     if seconds_left() <= 0:
         raise OutOfTime
+
+
+@contextmanager
+def collecting(postponed: list[Callable[[], object]]) -> Iterator[None]:
+    """Gather what is postponed inside, for a caller that has time between its deadlines."""
+    token = _POSTPONED.set(postponed)
+    try:
+        yield
+    finally:
+        _POSTPONED.reset(token)
+
+
+def postpone(work: Callable[[], object]) -> None:
+    """Hand over work that is needed once, and that each new deadline would cut short again."""
+    if (postponed := _POSTPONED.get()) is not None:
+        postponed.append(work)
