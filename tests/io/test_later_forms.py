@@ -167,8 +167,10 @@ def test_a_checkpoint_holds_only_the_series_in_use(tmp_path):
     plain = uc.Schedule(["g"], [[1, 1]], [[0, 2]], renewables=["wind"], renewable_power=[[1, 0]])
     full = full_problem()
     for problem, schedule in ((full, full_result(full).schedule), (PLAIN, plain)):
-        checkpoint = Checkpoint(tmp_path / "resume", problem, Options(), None)
+        hours = 2 * problem.period_hours
+        checkpoint = Checkpoint(tmp_path / "resume", problem, Options(window=hours), None)
         assert checkpoint.read() == []
         checkpoint.append(solved := Solved(Window(1, "optimal", 0.0, 1.0), 2, schedule))
         assert checkpoint.read() == [solved]
+        checkpoint.close()
     assert len(json.loads(checkpoint.path.read_text().splitlines()[1])["schedule"]) == 6

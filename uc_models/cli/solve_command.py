@@ -57,6 +57,7 @@ def solve(
 ) -> int:
     """Find a checked schedule, and prove how close to the best it is."""
     began = time.monotonic()
+    from uc_models.io.results.checkpoint import discard_checkpoint
     from uc_models.report.summary import describe_result
 
     _require_outputs(source, output, report)
@@ -101,8 +102,8 @@ def solve(
         print_lines(describe_result(result))
     if result.schedule:
         print_chart(result.schedule)
-    if checkpoint and (result.schedule or not result.partial):
-        checkpoint.unlink(missing_ok=True)
+    if checkpoint and result.schedule:
+        discard_checkpoint(checkpoint)
     if report:
         uc.write_report(result, report)
     return 0 if result.schedule else 1

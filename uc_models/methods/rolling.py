@@ -1,5 +1,6 @@
 """Any horizon, one window after another, each from the state that the last one left."""
 
+import logging
 import math
 import time
 from collections.abc import Callable
@@ -12,7 +13,7 @@ from uc_models.checking.checker import check, check_units_and_lines
 from uc_models.checking.facts import Facts
 from uc_models.checking.reserves import left_by_products
 from uc_models.data.costs import true_costs
-from uc_models.data.errors import InputError, UCError
+from uc_models.data.errors import InputError, SolverError, UCError
 from uc_models.data.horizon import State, first_state, part_of, state_after
 from uc_models.data.network import is_limited
 from uc_models.data.options import Options, as_recorded
@@ -41,8 +42,10 @@ from uc_models.system.fleet import TINY
 from uc_models.system.prices import Priced, marginal_prices
 from uc_models.system.schedules import solution_of
 
+log = logging.getLogger(__name__)
 Edit = Callable[[Model, int], object]  # Of a window's model, and its first period in the whole
 PATIENCE = 4  # Windows opened again, after which one that runs out of time is not made larger
+MOST_NOTES = 10  # Of each run's message
 
 
 @dataclass(frozen=True)
@@ -83,6 +86,8 @@ class Rolling:
         self.priced: list[Priced] = []
         self.infeasible = False  # Proven, by a window that held no past
         self.cause: str | None = None  # Why the last window had no schedule
+        self.notes: list[str] = []  # On solvers that failed and windows that were reopened
+        self.postponed: list[Callable[[], object]] = []  # A compile that a window's limit cut short
 
     @property
     def reached(self) -> int:
@@ -90,6 +95,8 @@ class Rolling:
 
     def next_window(self) -> Solved | None:
         """With no schedule, twice as many windows are opened again each time, and added ahead."""
+        while self.postponed:
+            self.postponed.pop()()
         end, began = min(self.reached + self.step, self.problem.periods), time.monotonic()
         reopened = 0
         while True:
@@ -99,10 +106,23 @@ class Rolling:
             if run.best.schedule:
                 gap = run.gap if math.isfinite(run.gap) else None
                 window = Window(boundary.period + 1, run.status, gap, time.monotonic() - began)
-                return Solved(window, end, run.best.schedule)
+                return Solved(window, end, run.best.schedule, self.notes_on(run, boundary, end))
             if self.is_lost(run, boundary, seen, reopened):
                 return None
             reopened = max(2 * reopened, 1)
+
+    def notes_on(self, run: Run, boundary: Boundary, end: int) -> tuple[str, ...]:
+        """What the user should know of how the next window came by its schedule."""
+        window, notes = f"The window from period {self.reached + 1}", []
+        if boundary.period < self.reached:
+            notes.append(
+                f"{window} had no schedule, so those before it were reopened, and periods "
+                f"{boundary.period + 1} to {end} solved as one."
+            )
+        if run.failure:
+            notes.append(f"{window} stopped early, with its best schedule: {run.failure}.")
+            log.warning("%s", notes[-1])
+        return tuple(notes)
 
     def is_lost(self, run: Run, boundary: Boundary, seen: int, reopened: int) -> bool:
         """Whether a larger window cannot help either. If so, the cause is noted."""
@@ -130,7 +150,8 @@ class Rolling:
         tail = boundary.tail if self.start is None else self.start[:, boundary.period :]
         if tail is not None and self.options.method != "milp":  # The baseline stays cold.
             run.tail = tail[:, : seen - boundary.period]
-        with deadline.within(self.options.time_limit), run.ending():
+        limit = deadline.within(self.options.time_limit)
+        with limit, deadline.collecting(self.postponed), run.ending():
             if self.edit:
                 self.solve_edited(run, boundary, self.edit)
             else:
@@ -179,6 +200,7 @@ class Rolling:
         past, tail = cut(schedule, 0, kept), schedule.commitment[:, kept:] == 1
         state = state_after(boundary.state, before, past)
         self.solved.append(solved._replace(schedule=past))
+        self.notes += solved.notes
         keep_on = self.needed_for_reserve(before, past, tail, solved.end)
         self.boundaries.append(Boundary(state, keep_on, tail if tail.size else None))
 
@@ -203,8 +225,12 @@ class Rolling:
             covered = part_of(self.started, self.boundaries[0].state, so_far.periods)
             for violation in (check_units_and_lines if self.edit else check)(covered, so_far)[:1]:
                 raise UCError(f"the windows do not join, which is a bug in uc-models: {violation}")
+        notes = self.notes[:MOST_NOTES]
+        if unlisted := len(self.notes) - len(notes):
+            notes.append(f"There are {unlisted:,} more such notes.")
         result = Result(
             status="unknown",
+            message="\n".join(notes) or None,
             seconds=time.monotonic() - self.began,
             windows=tuple(each.window for each in self.solved),
             options=as_recorded(self.options),
@@ -214,7 +240,7 @@ class Rolling:
         if so_far is None or so_far.periods < self.problem.periods:
             cause = None if self.edit else obvious_cause(describe(self.whole))
             proven = cause or self.infeasible
-            message = "\n".join(filter(None, (message, cause or self.cause)))
+            message = "\n".join(filter(None, (message, cause or self.cause, *notes)))
             return replace(
                 result,
                 status="infeasible" if proven else "unknown",
@@ -262,8 +288,8 @@ def solve_rolling(
 ) -> Result:
     rolling, message = Rolling(problem, options, runner, start, edit), None
     stored = None if checkpoint is None else Checkpoint(Path(checkpoint), problem, options, start)
-    earlier = iter(stored.read() if stored else ())
     try:
+        earlier = iter(stored.read() if stored else ())
         while rolling.reached < problem.periods:
             if (solved := next(earlier, None)) is None:
                 if (solved := rolling.next_window()) is None:
@@ -280,6 +306,16 @@ def solve_rolling(
     except KeyboardInterrupt:
         message = f"Interrupted after period {rolling.reached}."
         message += f" The same run resumes from {checkpoint}." if stored else ""
+    except SolverError as error:
+        if not rolling.solved:
+            raise
+        message = (
+            f"The window from period {rolling.reached + 1} has no schedule: {error}. "
+            "The periods before it are kept."
+        )
+    finally:
+        if stored:
+            stored.close()
     return rolling.result(message)
 
 

@@ -58,6 +58,7 @@ class Run:
         self.bound = -math.inf
         self.infeasible = False
         self.interrupted = False
+        self.failure: SolverError | None = None  # What ended the run after it had a schedule
         self.message: str | None = None
         self.tail: Flags | None = None  # A commitment for the first periods, worth starting from
         self.follows = False  # Whether it is a later window, with no start of the user's
@@ -101,7 +102,7 @@ class Run:
         except SolverError as error:
             if self.best.schedule is None:
                 raise
-            self.message = f"Stopped early: {error}"
+            self.failure, self.message = error, f"Stopped early: {error}"
 
     def request(self, **changes: Any) -> Request:
         return replace(

@@ -112,7 +112,7 @@ def require_writable(path: Path, *, folder: bool = False, holding: Iterable[str]
     `holding` names the files that will be written into a folder.
     """
     require_reachable(path)
-    with _writing(path):
+    with writing(path):
         if folder and path.exists() and not path.is_dir():
             raise InputError(f"{path}: it is a file, not a folder")
         if not folder:
@@ -126,12 +126,12 @@ def require_reachable(path: Path) -> None:
     """After this, asking whether the path exists raises nothing."""
     if "\0" in str(path):
         raise InputError(f"{str(path)!r}: a path cannot hold a null character")
-    with _writing(path), suppress(FileNotFoundError, NotADirectoryError):
+    with writing(path), suppress(FileNotFoundError, NotADirectoryError):
         path.stat()
 
 
 def _require_replaceable(path: Path) -> None:
-    with _writing(path), suppress(FileNotFoundError, NotADirectoryError):
+    with writing(path), suppress(FileNotFoundError, NotADirectoryError):
         mode = path.stat().st_mode
         if stat.S_ISDIR(mode):
             raise InputError(f"{path}: it is a folder, not a file")
@@ -155,7 +155,8 @@ def _rehearse(file: Path) -> None:
 
 
 @contextmanager
-def _writing(path: Path) -> Iterator[None]:
+def writing(path: Path) -> Iterator[None]:
+    """Turn the system's refusal, such as a full disk, into one message that names the path."""
     try:
         yield
     except OSError as error:
@@ -183,7 +184,7 @@ def _real(path: Path) -> Path:
 @contextmanager
 def staging(folder: Path) -> Iterator[Path]:
     """A scratch folder. Its files move into `folder` once all of them are complete."""
-    with _writing(folder):
+    with writing(folder):
         home = _real(folder)
         home.mkdir(parents=True, exist_ok=True)
         with _scratch_in(home) as scratch:
@@ -192,7 +193,7 @@ def staging(folder: Path) -> Iterator[Path]:
             for file in files:
                 _require_replaceable(folder / file.name)
             for file in files:
-                with _writing(folder / file.name):
+                with writing(folder / file.name):
                     _move(file, home / file.name)
 
 
@@ -208,7 +209,7 @@ def _move(file: Path, target: Path) -> None:
 
 def write_bytes(path: Path, data: bytes) -> None:
     require_writable(path)
-    with staging(path.parent) as scratch, _writing(path):
+    with staging(path.parent) as scratch, writing(path):
         (scratch / path.name).write_bytes(data)
 
 

@@ -2,18 +2,22 @@
 
 import json
 import logging
+import os
+import zlib
+from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from uc_models.data.errors import InputError, at
+from uc_models.data.errors import InputError
 from uc_models.data.options import Options, as_recorded
 from uc_models.data.problem import Problem
 from uc_models.data.result import Window
 from uc_models.data.schedule import BY_PERIOD, NAMED_SERIES, Schedule
 from uc_models.io.results.document import as_lists
 from uc_models.io.results.fingerprint import fingerprint
-from uc_models.runtime.files import read_bytes, require_writable, write_bytes
+from uc_models.runtime.files import require_writable, writing
+from uc_models.runtime.locking import open_exclusively, release
 
 log = logging.getLogger(__name__)
 MARK = b'{"uc_models_checkpoint"'
@@ -23,40 +27,66 @@ class Solved(NamedTuple):
     window: Window
     end: int  # The periods up to here are kept; the rest of the schedule was lookahead.
     schedule: Schedule
+    notes: tuple[str, ...] = ()  # What went wrong on the way to it, for the result's message
 
 
 class Checkpoint:
+    """The file is locked until `close`. Nothing in it is changed before a window is appended."""
+
     def __init__(
         self, path: Path, problem: Problem, options: Options, start: Schedule | None
     ) -> None:
         require_writable(path)
         self.path, self.problem = path, problem
+        self.step = round((options.window or 0) / problem.period_hours)
         settings = as_recorded(options) | {"threads": None}
         key = fingerprint(problem, settings, start and start.commitment.tolist())
-        self.heading = json.dumps({"uc_models_checkpoint": 1, "run": key})
+        self.heading = json.dumps({"uc_models_checkpoint": 1, "run": key}).encode() + b"\n"
+        self.sound_bytes = 0  # The length of the heading and of the windows that can be used
+        with writing(path):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            file = open_exclusively(path)
+        if file is None:
+            raise InputError(f"{path}: another run is using it: wait for that, or name another")
+        self.file = file
 
     def read(self) -> list[Solved]:
-        """The windows that this same run has finished. The file is left ready to append to."""
-        with at(self.path):
-            data = read_bytes(self.path) if self.path.exists() else b""
-            if data and not data.startswith(MARK):
-                raise InputError("it is not a checkpoint, and is left as it is: name another file")
-            heading, *lines = data.decode(errors="replace").split("\n")
-            lines = lines[:-1]  # Empty, or torn by a kill
-            if data and heading != self.heading:
-                log.warning("%s is of another problem or other options: starting afresh", self.path)
-                lines = []
+        """The windows that this same run has finished, up to the first that cannot be used."""
+        with writing(self.path):
+            self.file.seek(0)
+            if not MARK.startswith(self.file.read(len(MARK))):
+                raise InputError(
+                    f"{self.path}: it is not a checkpoint, and is left as it is: name another file"
+                )
+            self.file.seek(0)
+            lines = self.file.readall().split(b"\n")[:-1]  # The last is empty, or torn by a kill.
+        if not lines:
+            return []
+        if lines[0] + b"\n" != self.heading:
+            log.warning("%s is of another problem or other options: starting afresh", self.path)
+            return []
+        self.sound_bytes = len(self.heading)
+        solved: list[Solved] = []
+        boundaries = [0]
+        for number, line in enumerate(lines[1:], 2):
             try:
-                solved = [self._parsed(line) for line in lines]
-            except (ValueError, TypeError, KeyError):
-                raise InputError("it is damaged: remove it to start afresh") from None
-        # Never packed, whatever its name, since lines are appended.
-        write_bytes(self.path, "".join(f"{line}\n" for line in (self.heading, *lines)).encode())
+                solved.append(self._parsed(line, boundaries))
+            except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
+                log.warning(
+                    "%s: line %d is damaged or out of order, so the periods from %d are solved "
+                    "again",
+                    *(self.path, number, boundaries[-1] + 1),
+                )
+                break
+            boundaries = [each for each in boundaries if each < solved[-1].window.first_period]
+            boundaries.append(solved[-1].end)
+            self.sound_bytes += len(line) + 1
         if solved:
             log.info("Resuming after period %d.", solved[-1].end, extra={"notice": True})
         return solved
 
     def append(self, solved: Solved) -> None:
+        """Add a window after those that `read` gave, in place of whatever else follows them."""
         schedule = solved.schedule
         series = {name: getattr(schedule, name).tolist() for name in BY_PERIOD}
         if not schedule.surplus.any():
@@ -64,16 +94,39 @@ class Checkpoint:
         series |= {
             name: as_lists(each) for name in NAMED_SERIES if (each := getattr(schedule, name))
         }
-        line = json.dumps({"window": asdict(solved.window), "end": solved.end, "schedule": series})
-        try:
-            with self.path.open("a", newline="") as file:
-                file.write(line + "\n")
-        except OSError as error:
-            raise InputError(f"{self.path}: it cannot be written: {error.strerror}") from None
+        entry = {"window": asdict(solved.window), "end": solved.end, "schedule": series}
+        entry |= {"notes": solved.notes, "checksum": _checksum(series)}
+        data = (b"" if self.sound_bytes else self.heading) + json.dumps(entry).encode() + b"\n"
+        with writing(self.path):
+            self.file.truncate(self.sound_bytes)
+            written = 0
+            while written < len(data):  # A disk that fills up takes a part, and then refuses.
+                written += self.file.write(data[written:])
+        self.sound_bytes += len(data)
 
-    def _parsed(self, line: str) -> Solved:
+    def close(self) -> None:
+        release(self.file, remove=not os.fstat(self.file.fileno()).st_size)
+
+    def _parsed(self, line: bytes, boundaries: list[int]) -> Solved:
+        """A window begins at one of the boundaries so far, and ends one step past the last."""
         entry, problem = json.loads(line), self.problem
-        schedule = Schedule(
-            problem.unit_names, renewables=problem.renewable_names, **entry["schedule"]
-        )
-        return Solved(Window(**entry["window"]), entry["end"], schedule)
+        window, series = Window(**entry["window"]), entry["schedule"]
+        schedule = Schedule(problem.unit_names, renewables=problem.renewable_names, **series)
+        first, end = window.first_period - 1, min(boundaries[-1] + self.step, problem.periods)
+        follows = first in boundaries and boundaries[-1] < end == entry["end"]
+        if not (follows and end <= first + schedule.periods <= problem.periods):
+            raise ValueError("the window does not follow the last")
+        if "checksum" in entry and entry["checksum"] != _checksum(series):  # 0.2 wrote none.
+            raise ValueError("the schedule has changed")
+        return Solved(window, end, schedule, tuple(entry.get("notes", ())))
+
+
+def discard_checkpoint(path: Path) -> None:
+    """Remove a checkpoint whose result is saved, unless another run has taken it up since."""
+    with suppress(OSError):
+        if file := open_exclusively(path):
+            release(file, remove=True)
+
+
+def _checksum(series: dict[str, Any]) -> int:
+    return zlib.crc32(json.dumps(series).encode())
