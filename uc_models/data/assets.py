@@ -147,7 +147,9 @@ class Storage(Frozen):
         require_order(self, "final_level_min", "final_level_max")
         if self.initial_level is not None:
             require_under("initial_level", self.initial_level, "level_max", np.max(self.level_max))
-            require_under("level_min", np.min(self.level_min), "initial_level", self.initial_level)
+            if self.cyclic:  # Any other store may begin under its minimum, and charge up to it.
+                lowest = np.min(self.level_min)
+                require_under("level_min", lowest, "initial_level", self.initial_level)
         least, most = at_period(self.level_min, -1), at_period(self.level_max, -1)
         if self.final_level_min is not None:
             require_under("final_level_min", self.final_level_min, "level_max", most)

@@ -43,6 +43,9 @@ class Problem(Frozen):
     Load may be shed, and reserve may fall short, only where its price per MWh is given. So
     may output exceed the demand. `co2_price` is per tonne. `read_with` is what its reader was
     told to ignore or to cut off, which its results record.
+
+    `period_hours` is by default the spacing of `timestamps`, or else of the time index of a
+    pandas `demand`, or else 1.
     """
 
     units: tuple[Unit, ...]
@@ -74,7 +77,7 @@ class Problem(Frozen):
         reserve_up: Series | float = 0.0,
         reserve_down: Series | float = 0.0,
         renewables: Sequence[Renewable] = (),
-        period_hours: float = 1.0,
+        period_hours: float | None = None,
         shed_price: Figure | None = None,
         reserve_shortfall_price: float | None = None,
         timestamps: Sequence[object] | None = None,
@@ -93,15 +96,18 @@ class Problem(Frozen):
         self._set(storage=tuple(storage), flexible_loads=tuple(flexible_loads))
         self._set(fuels=tuple(fuels), budgets=tuple(budgets), reserves=tuple(reserves))
         self._set(read_with=dict(read_with or {}))
+        timestamps = None if timestamps is None else tuple(map(time_label, timestamps))
         self._set(demand=series("demand", demand))
         require_size(len(self.units) + len(self.renewables), self.periods)
         if not self.units or not self.periods:
             raise InputError("a problem needs at least one unit and one period")
+        if period_hours is None:
+            period_hours = _spacing(timestamps if timestamps is not None else _times_of(demand))
         self._set(
             reserve_up=series("reserve_up", reserve_up, self.periods),
             reserve_down=series("reserve_down", reserve_down, self.periods),
             period_hours=whole_minutes(number("period_hours", period_hours, 1 / 3600)),
-            timestamps=None if timestamps is None else tuple(map(time_label, timestamps)),
+            timestamps=timestamps,
         )
         prices = {"shed_price": shed_price, "surplus_price": surplus_price}
         self._set(**{k: None if v is None else as_figure(k, v) for k, v in prices.items()})
@@ -209,6 +215,23 @@ class Problem(Frozen):
                     if plant.bus is None and len(buses) > 1:
                         raise InputError("it names no bus")
                     require_known([plant.bus] * (plant.bus is not None), buses, "bus")
+
+
+def _times_of(demand: Any) -> Sequence[object]:
+    """The index of a pandas Series, with a PeriodIndex as the times at which its periods begin."""
+    index = getattr(demand, "index", None)
+    if index is None or callable(index):  # A list's `index` is a method.
+        return ()
+    return list(index.to_timestamp() if hasattr(index, "to_timestamp") else index)
+
+
+def _spacing(labels: Sequence[object]) -> float:
+    """The hours from one label to the next, read as in a table. It is 1 if they are no times."""
+    if len(labels) < 2:
+        return 1.0
+    from uc_models.io.tables.times.labels import hours_between
+
+    return hours_between(labels)
 
 
 def members_of(problem: Problem, group: Budget | Reserve) -> set[str]:

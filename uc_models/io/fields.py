@@ -16,6 +16,8 @@ from uc_models.data.values import Floats
 
 REQUIRED = inspect.Parameter.empty
 _NOT_STORED = {"read_with"}
+# A document that states no period has one of an hour, whatever its timestamps.
+STORED_DEFAULTS: dict[str, Any] = {"period_hours": 1.0}
 
 # What the first format can hold. Stored runs are known by their documents, so it never grows.
 _FORMAT_1 = {
@@ -55,7 +57,7 @@ def arguments(kind: Any) -> dict[str, Argument]:
             continue
         within = list(_types_within(hints[name]))
         found[name] = Argument(
-            parameter.default,
+            STORED_DEFAULTS.get(name, parameter.default),
             holds=next(filter(is_dataclass, within), None),
             is_list=get_origin(hints[name]) is not None and type(None) not in within,
             is_text=str in within,

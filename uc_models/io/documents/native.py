@@ -9,7 +9,7 @@ import numpy as np
 from uc_models.data.errors import InputError
 from uc_models.data.network import PARTS
 from uc_models.data.problem import COLLECTIONS, Problem
-from uc_models.io.fields import REQUIRED, Argument, arguments, stated
+from uc_models.io.fields import REQUIRED, STORED_DEFAULTS, Argument, arguments, stated
 from uc_models.io.keys import Document, KeyReader, an_object
 
 FORMAT_VERSION = 2
@@ -56,6 +56,8 @@ class _Reader(KeyReader):
         required = [k for k, each in declared.items() if each.default is REQUIRED and k != "name"]
         given = self.fields(entry, place, declared, required)
         values = {k: self.value(k, declared[k], v) for k, v in given.items() if k in declared}
+        if kind is Problem:
+            values = STORED_DEFAULTS | values
         if name is not None:
             if kind is not Problem:
                 self.compare_name(name, given)

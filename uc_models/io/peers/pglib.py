@@ -13,6 +13,7 @@ from uc_models.data.errors import InputError, at
 from uc_models.data.problem import Problem
 from uc_models.data.unit import Unit
 from uc_models.data.values import number, require_size, series
+from uc_models.io.fields import STORED_DEFAULTS
 from uc_models.io.keys import Document, KeyReader, an_object
 
 FORMAT_VERSION = 1
@@ -66,7 +67,7 @@ def problem_from_document(document: Any, source: str, name: str) -> Problem:
         reserve_down=series("reserves_down", top.get("reserves_down", 0), len(demand)),
         renewables=[reader.renewable(name, entry) for name, entry in renewable.items()],
         name=name,
-        **{key: top[key] for key in SETTINGS if key in top},
+        **STORED_DEFAULTS | {key: top[key] for key in SETTINGS if key in top},
     )
 
 

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from decimal import Decimal
 from numbers import Real
 from typing import Any
@@ -25,6 +26,13 @@ class Percentage(float):
 
     def __str__(self) -> str:
         return f"{self * 100:.10g}%"
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """A cell whose value cannot be known. It is an error only where it is needed."""
+
+    why: str
 
 
 def _bare(text: str) -> str:

@@ -76,7 +76,7 @@ class Tables(dict[str, Table]):
             return self._ignore(name, f"it needs a table {lacks!r}")
         sheet = self._sheets[self._typed[name]]()
         if not sheet.rows and name not in REQUIRED:
-            return
+            return self._ignore(name, "it is empty, and has not even a header")
         try:
             table = Table(sheet, self._in_force(name, sheet), self.fuel)
         except NoHeaderError:
@@ -97,7 +97,7 @@ class Tables(dict[str, Table]):
     def _read_mapping(self) -> dict[str, dict[str, tuple[Meaning, str]]]:
         sheet = self._sheets[self._typed[MAPPING]]() if MAPPING in self._typed else None
         try:
-            return mapped_headings(sheet) if sheet and sheet.rows else {}
+            return mapped_headings(sheet) if sheet else {}
         except NoHeaderError:
             self._ignore(MAPPING, "it needs the columns 'heading' and 'field'")
             return {}

@@ -10,7 +10,7 @@ import numpy as np
 
 from uc_models.data.errors import InputError, at
 from uc_models.data.values import LARGEST, Floats, in_full, without_rounding_above_one
-from uc_models.io.tables.cells import is_number, to_name, to_status
+from uc_models.io.tables.cells import Unreadable, is_number, to_name, to_status
 from uc_models.io.tables.headings import (
     bare_units,
     loosely,
@@ -22,7 +22,6 @@ from uc_models.io.tables.measures import ENERGY, INFLOW, POWER, SHARE, Quantity
 from uc_models.io.tables.moments import looks_like_time
 from uc_models.io.tables.names import Names
 from uc_models.io.tables.records import one_of
-from uc_models.io.tables.sheets import Unreadable
 from uc_models.io.tables.sums import find_sums
 from uc_models.io.tables.table import Column, Scale, Table
 from uc_models.io.tables.times.axis import TimeAxis

@@ -4,8 +4,6 @@ import csv
 import io
 import math
 import re
-import warnings
-import zipfile
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -14,15 +12,13 @@ from pathlib import Path
 from typing import Any
 
 from uc_models.data.errors import InputError, at
-from uc_models.io.tables.cells import Percentage
-from uc_models.runtime.files import read_text, require_bytes, require_writable, staging
+from uc_models.io.tables.workbook import Worksheet, read_workbook
+from uc_models.runtime.files import read_text, require_writable, staging
 
 Grid = Sequence[Sequence[Any]]
 DELIMITERS = (";", "\t", "|", ",")
 COMMENT_MARKS = ("# ", "```")  # The second is left by a copy from a chat or a README.
 FORMULA_LIKE = re.compile(r"'*[=+\-@]")  # Spreadsheets would run these; an apostrophe stops them.
-FORMAT_LITERAL = re.compile(r'"[^"]*"|\\.')  # Shown as it is, beside the number
-FORMAT_UNSEEN = re.compile(r"[_*].|\[[^]]*]")  # Padding, colours and conditions
 MAX_SHEET = (1_048_576, 16_384)
 
 
@@ -33,13 +29,6 @@ class Sheet:
     delimiter: str | None = None
     merged: frozenset[tuple[int, int]] = frozenset()  # Row and index of cells joined to the left
     is_frame: bool = False
-
-
-@dataclass(frozen=True)
-class Unreadable:
-    """A cell whose value cannot be known. It is an error only where it is needed."""
-
-    why: str
 
 
 def by_period(columns: Mapping[str, Any]) -> Grid:
@@ -105,50 +94,12 @@ def _unescaped(cell: str) -> str:
 
 
 def _workbook_sheets(path: Path) -> dict[str, Callable[[], Sheet]]:
-    import openpyxl
+    def sheet(title: str, stored: Worksheet) -> Sheet:
+        with at(place := f"{path}, sheet {title!r}"):
+            rows, joined = stored.rows()
+        return replace(sheet_of(place, rows.items()), merged=joined)
 
-    try:
-        with zipfile.ZipFile(path) as archive:
-            require_bytes(sum(member.file_size for member in archive.infolist()))
-        with warnings.catch_warnings(action="ignore"):  # About styles and extensions
-            values = openpyxl.load_workbook(io.BytesIO(path.read_bytes()), data_only=True)
-            formulas = openpyxl.load_workbook(io.BytesIO(path.read_bytes()))
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl lets through whatever its parsers raise.
-        raise InputError(f"it is not a readable .xlsx workbook ({error})") from None
-    return {
-        each.title: partial(_worksheet, f"{path}, sheet {each.title!r}", each, formulas[each.title])
-        for each in values.worksheets
-        if each._cells
-    }
-
-
-def _worksheet(place: str, values: Any, formulas: Any) -> Sheet:
-    # `_cells` holds only the cells that exist; a stray format can make the public range vast.
-    cells = {key: _as_shown(cell) for key, cell in values._cells.items() if cell.value is not None}
-    for key, cell in formulas._cells.items():
-        if cell.data_type == "f" and key not in cells and values._cells[key].data_type == "n":
-            cells[key] = Unreadable("its formula has no saved value: open the workbook and save it")
-    joined = set()
-    for merged in values.merged_cells.ranges:
-        if (shown := cells.get((merged.min_row, merged.min_col))) is not None:
-            cells |= dict.fromkeys(merged.cells, shown)
-            joined |= {(row, column - 1) for row, column in merged.cells if column > merged.min_col}
-    rows: dict[int, list[Any]] = {}
-    for (number, column), value in sorted(cells.items(), key=lambda item: item[0]):
-        so_far = rows.setdefault(number, [])
-        so_far += [None] * (column - 1 - len(so_far)) + [value]
-    return replace(sheet_of(place, rows.items()), merged=frozenset(joined))
-
-
-def _as_shown(cell: Any) -> Any:
-    if type(cell.value) not in (int, float) or "%" not in cell.number_format:
-        return cell.value
-    seen = FORMAT_UNSEEN.sub("", cell.number_format)
-    if "%" in FORMAT_LITERAL.sub("", seen):
-        return Percentage(cell.value)
-    return f"{cell.value}%" if "%" in seen else cell.value
+    return {title: partial(sheet, title, each) for title, each in read_workbook(path).items()}
 
 
 def write_sheets(path: Path, grids: Mapping[str, Grid]) -> None:

@@ -8,12 +8,19 @@ from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
 from uc_models.data.errors import InputError, at, did_you_mean, require_choice
-from uc_models.io.tables.cells import as_typed, decimal_marks, is_percentage, to_name, to_number
+from uc_models.io.tables.cells import (
+    Unreadable,
+    as_typed,
+    decimal_marks,
+    is_percentage,
+    to_name,
+    to_number,
+)
 from uc_models.io.tables.fuel_unit import FuelUnit
 from uc_models.io.tables.header import header_position, units_under
 from uc_models.io.tables.headings import bare_units, folded, loosely, stated_unit
 from uc_models.io.tables.measures import ENERGY, INFLOW, NUMBER, POWER, SHARE, Quantity, measure_of
-from uc_models.io.tables.sheets import Sheet, Unreadable
+from uc_models.io.tables.sheets import Sheet
 from uc_models.io.tables.words import calendar_role, is_unnamed
 
 log = logging.getLogger(__name__)
