@@ -19,7 +19,7 @@ from uc_models.methods.run import Run
 from uc_models.methods.solving import solve
 from uc_models.milp import add_new_rows, build_model, layout_of
 from uc_models.runtime import deadline
-from uc_models.runtime.files import PathLike, require_writable, staging
+from uc_models.runtime.files import PathLike, require_writable, staging, writing
 from uc_models.solvers.runner import Runner
 from uc_models.system.description import System
 from uc_models.system.features import describe
@@ -67,7 +67,7 @@ def export(
     _add_needed_rows(model, edited=model is problem)
     commands = {}
     values, objective = _start_values(model, start) if solvers else ({}, 0.0)
-    with staging(path.parent) as scratch:
+    with staging(path.parent) as scratch, writing(path):
         columns = _write_model(model, scratch / path.name, layout_of(model).system)
         named = {
             name: 1.0 if name == CONSTANT else values.get(id(each), each.value)
@@ -137,11 +137,7 @@ def _write_model(model: Any, path: Path, system: System) -> dict[str, Any]:
     import pyomo.environ as pyo
 
     is_mps = path.suffix.lower() == ".mps"
-    labeler = Labeler(system.problem.unit_names)
-    # Ours first, so that no added component can take a name that a solution is read back by.
-    names = dict.fromkeys(["on", "power", *(block.name for block in system.program.column_blocks)])
-    labels = {id(each): labeler(each) for name in names for each in model.component(name).values()}
-    options: dict[str, Any] = {"labeler": lambda item: labels.get(id(item)) or labeler(item)}
+    options: dict[str, Any] = {"labeler": Labeler(system)}
     markers = {"int_marker": True} if is_mps else {}  # Without them some readers drop integrality.
     if is_mps:
         options["skip_objective_sense"] = all(

@@ -1,10 +1,7 @@
-"""Each solver's own format for a start, and for a solution."""
+"""Each solver's own format for a start, and the endings of solution files."""
 
-import re
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
-
-from uc_models.data.errors import InputError
 
 Values = Mapping[str, float]
 
@@ -57,25 +54,3 @@ START_FORMATS = {
     "xpress": StartFormat(".xpress.slx", _xpress),
 }
 SOLUTION_ENDINGS = (".sol", ".mst", ".slx", ".txt", ".xml")
-
-_NO_SOLUTION = re.compile(
-    r"(?i)\s*((integer )?infeasible|model status\s+infeasible|.*no (integer )?solution)"
-)
-_XML = re.compile(r'<variable\s+name="([^"]*)"[^>]*?\svalue="([^"]*)"')
-_LINE = re.compile(r"(?m)^[ \t]*(?:\*\*)?[ \t]*(?:\d+[ \t]+|C[ \t]+)?(\w+\([^\s()]*\))[ \t]+(\S+)")
-
-
-def read_values(text: str) -> dict[str, float]:
-    """The indexed variables in a solution or start file of any of the six solvers."""
-    if _NO_SOLUTION.match(text[:200]):
-        raise InputError("the solver wrote that it has no solution")
-    # Only the first solution counts, and of it only the variables.
-    text = re.split(r"</CPLEXSolution>|# Rows|# Dual solution", text, maxsplit=1)[0]
-    values = {}
-    for found in (_XML if "<variable" in text else _LINE).finditer(text):
-        try:
-            values[found[1]] = float(found[2])
-        except ValueError:
-            line = text.count("\n", 0, found.start(2)) + 1
-            raise InputError(f"line {line}: {found[2]!r:.40} is not a number") from None
-    return values
