@@ -9,7 +9,7 @@ from itertools import count
 import numpy as np
 
 from uc_models.checking.checker import check
-from uc_models.data.costs import fuel_per_hour
+from uc_models.data.costs import cost_per_mwh, fuel_per_hour
 from uc_models.data.errors import InputError, require_choice
 from uc_models.data.options import Options
 from uc_models.data.problem import Problem, a_problem
@@ -78,6 +78,9 @@ def epl_solutions(
     budgets it iterates: commit, dispatch, move each unit's cost by its own price, commit again.
     """
     fleet = system.fleet
+    if not fleet.size:
+        yield from filter(None, [dispatch(system, fleet.must_on).solution])
+        return
     if search == THOROUGH and fleet.is_large and fleet.ramps_bind.any() and system.is_plain:
         by_prices = solutions_from_prices(system)
         if first := next(by_prices, None):
@@ -195,7 +198,9 @@ def _hourly_cost(fleet: Fleet, output: Floats) -> Floats:
         above = np.broadcast_to((output - fleet.p_min)[:, None], fleet.room.shape)
         return fleet.running_cost(above >= 0, above).mean(axis=1) / fleet.problem.period_hours
     units = zip(fleet.problem.units, output, strict=True)
-    return np.array([fuel_per_hour(unit, mw) for unit, mw in units])
+    return np.array(
+        [np.mean(fuel_per_hour(u, mw) + cost_per_mwh(fleet.problem, u) * mw) for u, mw in units]
+    )
 
 
 def activate(plan: Plan) -> None:

@@ -11,12 +11,14 @@ import numpy as np
 import psutil
 import pytest
 
+import uc_models as uc
 from uc_models.data.errors import SolverError
+from uc_models.modelling.compiled import compile_model
 from uc_models.runtime import deadline
 from uc_models.solvers import catalogue
 from uc_models.solvers import runner as highs_runner
 from uc_models.solvers.events import Bound, Finished, Incumbent, Request, StartVerdict
-from uc_models.solvers.highs import solve_lp
+from uc_models.solvers.highs import load, run_lp, solve_lp
 from uc_models.solvers.job import Job
 from uc_models.solvers.plain_form import in_plain_form
 from uc_models.solvers.program import Program
@@ -169,3 +171,24 @@ def test_the_child_imports_neither_pyomo_nor_a_power_system():
         [sys.executable, "-c", code], capture_output=True, text=True, check=True
     )
     assert not {"pyomo", "uc_models.data.problem"} & set(loaded.stdout.split())
+
+
+def test_the_bound_of_a_start_that_highs_must_complete_is_not_passed_on():
+    """With the dearest units held on, HiGHS's restricted MIP has a bound far above the optimum."""
+    model = uc.build_model(uc.load("benchmark-10"))
+    compiled = compile_model(model)
+    start = [
+        1.0 if each.name.startswith(("on[g8", "on[g9", "on[g10")) else np.nan
+        for each in compiled.variables
+    ]
+    with closing(Runner()) as runner:
+        events = list(runner.solve(compiled.matrix, Request(gap=0.01), np.array(start)))
+    assert 0 < max(each.value for each in events if isinstance(each, Bound)) < 563_978
+
+
+def test_an_lp_gets_what_is_left_of_the_time_as_its_own_limit():
+    """Presolve hears no interrupt."""
+    highs = load(compile_model(uc.build_model(uc.load("benchmark-10"))).matrix.relaxed())
+    with deadline.within(50):
+        run_lp(highs)
+    assert 0 < highs.getOptionValue("time_limit")[1] <= 50

@@ -68,7 +68,7 @@ class Facts:
         return np.where(self.on, np.maximum(self.power - self.least, 0), 0)
 
     def of_units(self, field: str) -> Floats:
-        return np.array([[getattr(unit, field)] for unit in self.problem.units], dtype=float)
+        return np.array([getattr(unit, field) for unit in self.problem.units], dtype=float)[:, None]
 
     def headroom(self) -> Floats:
         ramp = np.where(self.ramped, self.of_units("ramp_up") * self.problem.period_hours, np.inf)

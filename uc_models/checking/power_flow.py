@@ -51,9 +51,14 @@ class PowerFlow:
         cells = np.concatenate([s, t, s, t, ground]), np.concatenate([s, t, t, s, ground])
         matrix = coo_array((np.concatenate([y, y, -y, -y, to_ground]), cells), (self.buses,) * 2)
         try:
-            return splu(matrix.tocsc(), "MMD_AT_PLUS_A", 0.01, options={"SymmetricMode": True})
+            solver = splu(matrix.tocsc(), "MMD_AT_PLUS_A", 0.01, options={"SymmetricMode": True})
+            # Where they cancel but for rounding, a MW at each bus drives absurd flows.
+            angles = solver.solve(np.linspace(1, 2, self.buses) ** 0.5)
+            if np.abs((angles[s] - angles[t]) * y).max(initial=0) < 1e9 * self.buses:
+                return solver
         except RuntimeError:
-            raise InputError("the lines' reactances cancel, so that flows are undefined") from None
+            pass
+        raise InputError("the lines' reactances cancel, so that flows are undefined")
 
     def flows(self, net: Floats, shift: Floats) -> Floats:
         driven, net = shift / self.reactance[:, None], net.copy()
@@ -76,6 +81,8 @@ class PowerFlow:
             own = (
                 angles[each, self.source[lost]] - angles[each, self.target[lost]]
             ) / self.reactance[lost]
+            if np.abs(1 - own).min() < 1e-9:
+                raise InputError("after a contingency the reactances cancel: flows are undefined")
             shares[first : first + 64] = (angles[:, s] - angles[:, t]) / x / (1 - own[:, None])
         shares[self.lost[:, None] == self.limited] = -1
         return shares

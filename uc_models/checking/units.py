@@ -32,7 +32,7 @@ def ramps(facts: Facts) -> Iterator[Violation]:
     yield from facts.over(
         "ramp up", facts.on & facts.ramped, rise, facts.of_units("ramp_up") * hours
     )
-    capacity_before = np.hstack([facts.last_power[:, :1], facts.capacity[:, :-1]])
+    capacity_before = np.hstack([facts.of_units("capacity_before"), facts.capacity[:, :-1]])
     fall = np.maximum(facts.of_units("ramp_down") * hours, capacity_before - facts.capacity)
     yield from facts.over("ramp down", facts.was_on & ~facts.out & facts.ramped, -rise, fall)
     limit = facts.of_units("startup_limit")

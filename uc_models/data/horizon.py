@@ -80,6 +80,9 @@ def _unit_part(unit: Unit, periods: slice, changed: dict[str, Any]) -> Unit:
     """The state comes from a checked schedule, and needs no second check."""
     part = copy(during(unit, periods))
     part._set(**changed, power_before=changed.get("initial_power", unit.power_before))
+    if periods.start:
+        share = 1 if unit.availability is None else unit.availability[periods.start - 1]
+        part._set(capacity_before=share * unit.p_max)
     return part
 
 

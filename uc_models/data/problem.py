@@ -99,8 +99,8 @@ class Problem(Frozen):
         timestamps = None if timestamps is None else tuple(map(time_label, timestamps))
         self._set(demand=series("demand", demand))
         require_size(len(self.units) + len(self.renewables), self.periods)
-        if not self.units or not self.periods:
-            raise InputError("a problem needs at least one unit and one period")
+        if not (self.units or self.renewables or self.storage) or not self.periods:
+            raise InputError("a problem needs a period, and a unit, a renewable or a store")
         if period_hours is None:
             period_hours = _spacing(timestamps if timestamps is not None else _times_of(demand))
         self._set(

@@ -251,9 +251,14 @@ def joined(parts: Sequence[Schedule]) -> Schedule:
     return replace(parts[0], **series)
 
 
+def by_unit(problem: Problem, field: str) -> Floats:
+    """One of the units' numbers as a column, to go with arrays by unit and period."""
+    return np.array([getattr(unit, field) for unit in problem.units], dtype=float)[:, None]
+
+
 def hours_in_state(problem: Problem, commitment: Ints) -> Floats:
     """How long each unit has been on, or off, before each period and after the last."""
-    initial = np.array([[unit.initial_state] for unit in problem.units])
+    initial = by_unit(problem, "initial_state")
     switched = np.diff(commitment, axis=1, prepend=(initial > 0).astype(int)) != 0
     period = np.arange(commitment.shape[1])
     since = np.where(switched, period * problem.period_hours, -np.abs(initial))

@@ -96,6 +96,8 @@ class Unit(Frozen):
     # What the fields above come to, whichever way they were given.
     start_steps: Pairs = field(init=False, repr=False)
     power_before: float = field(init=False, repr=False)
+    # What a derate in period 1 counts from. Only a window of a longer horizon knows it to differ.
+    capacity_before: float = field(init=False, repr=False, compare=False)
     fuel_curve: Pairs = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
@@ -148,7 +150,7 @@ class Unit(Frozen):
                 else "is off before period 1"
             )
             raise InputError(f"initial_power is {in_full(power)} MW, but the unit {state}")
-        self._set(power_before=power)
+        self._set(power_before=power, capacity_before=power)
 
     def _check_fuel_cost(self) -> None:
         terms = {"a": self.a, "b": self.b, "c": self.c}

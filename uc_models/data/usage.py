@@ -7,7 +7,7 @@ import numpy as np
 from uc_models.data import curves
 from uc_models.data.problem import Problem, members_of
 from uc_models.data.provisions import Budget
-from uc_models.data.schedule import Schedule
+from uc_models.data.schedule import Schedule, by_unit
 from uc_models.data.values import Floats, Ints
 
 
@@ -16,13 +16,13 @@ def starts(problem: Problem, commitment: Ints) -> Ints:
 
 
 def switches(problem: Problem, commitment: Ints) -> Ints:
-    before = [[int(unit.initial_state > 0)] for unit in problem.units]
+    before = (by_unit(problem, "initial_state") > 0).astype(int)
     return np.diff(commitment, axis=1, prepend=before)
 
 
 def fuel_burnt(problem: Problem, schedule: Schedule) -> Floats:
     """By unit and period, for starts too."""
-    burnt = starts(problem, schedule.commitment) * [[unit.start_fuel] for unit in problem.units]
+    burnt = starts(problem, schedule.commitment) * by_unit(problem, "start_fuel")
     for row, unit in enumerate(problem.units):
         if unit.fuel_curve:
             hourly = curves.evaluate(unit.fuel_curve, schedule.power[row])
@@ -38,14 +38,14 @@ def co2_per_fuel(problem: Problem) -> Floats:
 
 def co2_emitted(problem: Problem, schedule: Schedule) -> Floats:
     """Tonnes, by unit and period."""
-    direct = problem.period_hours * schedule.power * [[unit.co2_rate] for unit in problem.units]
+    direct = problem.period_hours * schedule.power * by_unit(problem, "co2_rate")
     return direct + co2_per_fuel(problem)[:, None] * fuel_burnt(problem, schedule)
 
 
 def fuel_and_co2(problem: Problem, schedule: Schedule | None) -> dict[str, Any]:
     """As a result has them: by the name of each unit that could have any."""
-    burns = np.array([bool(unit.fuel_curve or unit.start_fuel) for unit in problem.units])
-    emits = (burns & (co2_per_fuel(problem) > 0)) | [unit.co2_rate > 0 for unit in problem.units]
+    burns = np.array([bool(unit.fuel_curve or unit.start_fuel) for unit in problem.units], bool)
+    emits = (burns & (co2_per_fuel(problem) > 0)) | (by_unit(problem, "co2_rate")[:, 0] > 0)
     found = {}
     for key, chosen, amounts in (("fuel_burnt", burns, fuel_burnt), ("co2", emits, co2_emitted)):
         if schedule and chosen.any():

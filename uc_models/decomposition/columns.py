@@ -10,6 +10,7 @@ from uc_models.data.errors import SolverError
 from uc_models.data.values import Flags, Floats, Ints
 from uc_models.solvers.highs import load, require_ok, run_lp
 from uc_models.solvers.linear import Linear
+from uc_models.solvers.matrix import objective_scale
 from uc_models.solvers.program import Program
 from uc_models.system.terms import Terms
 
@@ -84,9 +85,12 @@ class PricedColumns:
         """Their least net cost; their values; and what each row gets, but for its offers."""
         terms, (low, high, _) = self.terms, self.terms.bounds
         reduced = terms.reduced_costs(prices)
-        values = np.where(self.apart, np.where((reduced < 0) & (high < np.inf), high, low), 0)
+        best = np.where(reduced < 0, high, low)
+        values = np.where(self.apart, np.where(np.isinf(best), np.clip(0, low, high), best), 0)
         values[terms.total_columns] = from_units[terms.total_rows] - terms.low[terms.total_rows]
         cost = self.offers.cost(prices) + reduced[self.apart_costs] @ values[self.apart_costs]
+        if (self.apart_costs & np.isinf(best) & (reduced != 0)).any():
+            cost = -np.inf  # A column without a bound pays, so these prices prove nothing.
         cost += self.kept.cheapest(reduced, values)
         return cost, values, (from_units + self.others.value(values)) * self.priced
 
@@ -100,7 +104,8 @@ class _KeptRows:
             body = terms.on_columns.substituted(Linear.of_columns(numbers, terms.in_own_rows))
             program.add_rows(body.between(terms.low, terms.high), np.flatnonzero(rows))
             matrix = program.matrix().relaxed()
-            self.highs = load(matrix, output_flag=False, presolve="off")
+            scale = objective_scale(np.append(terms.cost, terms.fleet.average_cost))
+            self.highs = load(matrix, output_flag=False, presolve="off", user_objective_scale=scale)
 
     def cheapest(self, costs: Floats, values: Floats) -> float:
         """Fills in their columns' values."""

@@ -45,14 +45,14 @@ def minimum_up_time(u: "CarrionArroyo") -> Rows:
     fleet = u.fleet
     clear = np.roll(periods_since(fleet.outage[:, ::-1])[:, ::-1], -1, axis=1)
     clear[:, -1] = 0
-    for n in range(1, min(fleet.min_up.max(), fleet.periods)):
+    for n in range(1, min(fleet.min_up.max(initial=0), fleet.periods)):
         yield u.on - u.on_before <= u.on.shifted(-n), (n < fleet.min_up[:, None]) & (n <= clear)
 
 
 def minimum_down_time(u: "CarrionArroyo") -> Rows:
     """Eq. 17, cut off at the horizon's end."""
     fleet = u.fleet
-    for n in range(1, min(fleet.min_down.max(), fleet.periods)):
+    for n in range(1, min(fleet.min_down.max(initial=0), fleet.periods)):
         applies = (n < fleet.min_down[:, None]) & (np.arange(fleet.periods) + n < fleet.periods)
         yield u.on_before - u.on + u.on.shifted(-n) <= 1, applies
 

@@ -38,12 +38,11 @@ class Plants:
     ) -> None:
         self.program, self.members, self.shown = program, members, shown
         self.groups = list(np.arange(members.size)[:, None]) if groups is None else groups
-        self.leaders = np.array([group[0] for group in self.groups])
-        self.count = np.array([[len(group)] for group in self.groups])
+        self.leaders = np.array([group[0] for group in self.groups], dtype=int)
+        self.count = np.array([len(group) for group in self.groups], dtype=int)[:, None]
         self.plant_of = np.empty(members.size, dtype=int)
-        self.plant_of[np.concatenate(self.groups)] = np.repeat(
-            range(len(self.count)), self.count[:, 0]
-        )
+        for plant, group in enumerate(self.groups):
+            self.plant_of[group] = plant
         self.fleet = fleet = members.select(self.leaders)
         self.names = [fleet.problem.units[i].name for i in fleet.index.tolist()]
         self.periods = periods or range(1, fleet.periods + 1)

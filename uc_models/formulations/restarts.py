@@ -70,7 +70,7 @@ def _pasts(u: Plants) -> tuple[Ints, Ints, Ints]:
 def _pairs_within(u: Plants) -> Floats:
     """Rows of plant, stop, start and rebate."""
     fleet = u.fleet
-    longest = min(fleet.periods, int(fleet.lags[fleet.lags < np.inf].max()) + 1)
+    longest = min(fleet.periods, int(fleet.lags[fleet.lags < np.inf].max(initial=0)) + 1)
     plants, rests = np.arange(fleet.size)[:, None], np.arange(longest)
     rebate = fleet.start_costs[:, -1:] - fleet.start_cost(plants, rests)
     plant, rest = np.nonzero((rebate > 0) & (rests >= fleet.min_down[:, None]))

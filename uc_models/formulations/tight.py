@@ -104,12 +104,12 @@ class Tight(Plants):
 
     def ceilings(self, width: Floats, first: Floats, last: Floats) -> list[tuple[Linear, Any]]:
         """`width` while on, but only `first` in a run's first period and `last` in its last."""
-        shape = (len(self.names), *[1] * (width.ndim - 2), -1)
+        shape = (len(self.names), *[1] * (width.ndim - 2), len(self.periods))
         on, start, stop = (x.reshape(*shape) for x in (self.on, self.start, self.stop.shifted(-1)))
         width = np.maximum(width, 0)
         start_cut, stop_cut = (np.maximum(width - np.maximum(x, 0), 0) for x in (first, last))
         # Where one period may be both first and last, the cuts must not add up.
-        both = (self.fleet.min_up.reshape(shape) == 1) & (start_cut > 0) & (stop_cut > 0)
+        both = (self.fleet.min_up.reshape(*shape[:-1], 1) == 1) & (start_cut > 0) & (stop_cut > 0)
         overlap = both * np.minimum(start_cut, stop_cut)
         return [
             (width * on - start_cut * start - (stop_cut - overlap) * stop, True),
@@ -124,7 +124,7 @@ class Tight(Plants):
         fleet, total = self.fleet, Linear(np.zeros(self.on.shape))
         longest = np.minimum(periods_since(fleet.outage) - 1, fleet.min_up[:, None] - 2)
         reached = np.maximum(fleet.start_room, 0)
-        for back in range(1, longest.max() + 1):
+        for back in range(1, longest.max(initial=0) + 1):
             reached = np.roll(reached, 1, axis=1) + fleet.ramp_up
             out_of_reach = np.maximum(fleet.room - reached, 0) * (back <= longest)
             if not out_of_reach.any():

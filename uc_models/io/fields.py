@@ -89,7 +89,8 @@ def _unit_in_one_way(unit: Unit) -> dict[str, Any]:
 
 def fits_format_1(problem: Problem) -> bool:
     return (
-        not isinstance(problem.shed_price, np.ndarray)
+        bool(problem.units)
+        and not isinstance(problem.shed_price, np.ndarray)
         and all(map(_has_nothing_later, (problem, *problem.units, *problem.renewables)))
         and not any(curves.varies(unit.cost_curve) for unit in problem.units)
     )

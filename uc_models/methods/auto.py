@@ -32,6 +32,9 @@ COARSENESS = 0.2  # The share of the gap that may go to a smaller model
 
 def choose_and_solve(run: Run) -> None:
     _dispatch_if_nothing_is_to_choose(run)
+    if not run.fleet.size:
+        WholeMilp(run).solve(warm=False)
+        return
     stages, settled = _Stages(run), None
     if _is_congested(run):
         if len(run.system.terms.on_columns.cell) < DENSE or run.options.time_limit < AMPLE:

@@ -37,7 +37,7 @@ def price_by_lp(run: Run, settled: Settled, share_on: Floats, prices: Floats) ->
 
     def rather(lp: PartLp, _: Flags) -> Flags:
         answer = Pricer(system, run.options.threads).answer(lp.prices)
-        run.raise_bound(answer.bound, "lp prices")
+        settled.raise_bound(run, answer.bound, "lp prices")
         close = lp.objective - answer.bound < CLOSE * gap * abs(lp.objective)
         return (answer.plans.on != on) & (not close)
 

@@ -18,14 +18,15 @@ from uc_models.data.horizon import State, first_state, part_of, state_after
 from uc_models.data.network import is_limited
 from uc_models.data.options import Options, as_recorded
 from uc_models.data.problem import Problem
-from uc_models.data.result import Prices, Progress, Result, Window
+from uc_models.data.result import BindingLimit, Progress, Result, Window
 from uc_models.data.schedule import Schedule, cut, joined
 from uc_models.data.usage import fuel_and_co2
-from uc_models.data.values import Flags, end_to_end
+from uc_models.data.values import Flags
 from uc_models.io.results.checkpoint import Checkpoint, Solved
 from uc_models.methods.choice import apply_method
 from uc_models.methods.explaining import explain_with_slack
 from uc_models.methods.outlook import Outlook
+from uc_models.methods.rolling_prices import end_to_end_prices, rolling_prices
 from uc_models.methods.run import Run
 from uc_models.methods.starting import commitment_of
 from uc_models.milp import Model, model_of
@@ -39,8 +40,7 @@ from uc_models.system.cost_curves import own_curve
 from uc_models.system.description import System
 from uc_models.system.features import describe
 from uc_models.system.fleet import TINY
-from uc_models.system.prices import Priced, marginal_prices
-from uc_models.system.schedules import solution_of
+from uc_models.system.prices import Priced
 
 log = logging.getLogger(__name__)
 Edit = Callable[[Model, int], object]  # Of a window's model, and its first period in the whole
@@ -83,7 +83,7 @@ class Rolling:
         self.boundaries = [Boundary(first_state(problem), np.zeros(self.whole.size, bool), None)]
         self.is_limited = problem.network is not None and is_limited(problem.network)
         self.solved: list[Solved] = []
-        self.priced: list[Priced] = []
+        self.priced: list[tuple[Priced, int, slice]] = []  # Of edited windows
         self.infeasible = False  # Proven, by a window that held no past
         self.cause: str | None = None  # Why the last window had no schedule
         self.notes: list[str] = []  # On solvers that failed and windows that were reopened
@@ -191,11 +191,7 @@ class Rolling:
         while self.reached > first:
             del self.boundaries[-1], self.solved[-1], self.priced[-1:]
         boundary, kept = self.boundaries[-1], solved.end - first
-        if self.edit:
-            self.priced += self.edited_prices
-        elif self.options.prices or self.is_limited:  # A checkpoint keeps no duals.
-            system = self.system(boundary, first + schedule.periods)
-            self.priced.append(marginal_prices(system, solution_of(system, schedule), self.options))
+        self.priced += [(each, first, slice(first, solved.end)) for each in self.edited_prices]
         before = part_of(self.started, boundary.state, solved.end)
         past, tail = cut(schedule, 0, kept), schedule.commitment[:, kept:] == 1
         state = state_after(boundary.state, before, past)
@@ -253,28 +249,35 @@ class Rolling:
         objective = cost if self.options.exact else cost - costs.of_units + on_segments
         saw_it_all = len(self.solved) == 1 and self.started == self.problem and not self.edit
         only = self.solved[0].window if saw_it_all else None
-        bound = objective - only.gap * abs(objective) if only and only.gap is not None else None
+        bound = (
+            objective - only.gap * max(abs(objective), 1e-9)
+            if only and only.gap is not None
+            else None
+        )
+        prices, binding = None, list[BindingLimit]()
+        try:
+            if self.priced:
+                prices, binding = end_to_end_prices(self.priced)
+            elif not self.edit and (self.options.prices or self.is_limited):
+                prices, binding = rolling_prices(
+                    self.problem, so_far, self.curves, self.outlook, self.options
+                )
+        except KeyboardInterrupt:
+            message = "Interrupted while the prices were being found."
         return replace(
             result,
+            seconds=time.monotonic() - self.began,
+            message=message,
             status=only.status if only else "feasible",
             schedule=so_far,
             cost=cost,
             objective=objective,
             bound=bound,
             history=(Progress(result.seconds, objective, bound, "windows"),),
-            prices=self.joined_prices() if self.options.prices else None,
-            binding_limits=tuple(
-                replace(limit, period=limit.period + each.window.first_period - 1)
-                for each, priced in zip(self.solved, self.priced, strict=False)
-                for limit in priced.binding_limits
-                if limit.period <= each.schedule.periods
-            ),
+            prices=prices if self.options.prices else None,
+            binding_limits=tuple(binding),
             **fuel_and_co2(self.problem, so_far),
         )
-
-    def joined_prices(self) -> Prices:
-        kept = [each.schedule.periods for each in self.solved]
-        return Prices(**end_to_end([vars(each.prices) for each in self.priced], kept))
 
 
 def solve_rolling(

@@ -8,6 +8,8 @@ from contextlib import closing, contextmanager
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from uc_models.checking.checker import check
 from uc_models.data.costs import true_costs
 from uc_models.data.errors import SolverError
@@ -19,15 +21,19 @@ from uc_models.data.values import Flags, Floats
 from uc_models.runtime import deadline
 from uc_models.solvers.catalogue import versions
 from uc_models.solvers.events import Event, Incumbent, Request
-from uc_models.solvers.matrix import Matrix
+from uc_models.solvers.matrix import Matrix, typical_size
 from uc_models.solvers.runner import Runner
 from uc_models.system.description import Solution, System
+from uc_models.system.fleet import TINY
 from uc_models.system.prices import Priced
-from uc_models.system.schedules import schedule_of
+from uc_models.system.schedules import schedule_of, with_ties_broken
 
 log = logging.getLogger(__name__)
 
 PRECISION = 1e-8  # What solvers' tolerances leave of a gap of zero, as a share of the objective
+
+
+PRICING_GRACE = 0.5  # Seconds
 
 
 class Decided(BaseException):
@@ -64,6 +70,15 @@ class Run:
         self.follows = False  # Whether it is a later window, with no start of the user's
         self.warm_start: WarmStart | None = None
         self.history: list[Progress] = []
+        self.set_resolution(np.append(self.fleet.average_cost, system.terms.cost))
+
+    def set_resolution(self, costs: Floats) -> None:
+        """Note the amount of money that rounding can explain: a typical cost of a trace of power.
+
+        An objective of zero has no relative gap, and needs this to be proven. It follows the size
+        of the costs, so that the unit of money changes no status.
+        """
+        self.resolution = TINY * typical_size(costs) / 10
 
     @property
     def seconds(self) -> float:
@@ -85,8 +100,8 @@ class Run:
     def status(self) -> Status:
         if self.best.schedule is None:
             return "infeasible" if self.infeasible else "unknown"
-        close = self.best.objective - self.bound <= 1e-5
-        return "optimal" if close or self.gap <= self.options.gap + PRECISION else "feasible"
+        allowed = max((self.options.gap + PRECISION) * abs(self.best.objective), self.resolution)
+        return "optimal" if self.best.objective - self.bound <= allowed else "feasible"
 
     @contextmanager
     def ending(self) -> Iterator[None]:
@@ -103,6 +118,11 @@ class Run:
             if self.best.schedule is None:
                 raise
             self.failure, self.message = error, f"Stopped early: {error}"
+
+    @property
+    def seconds_for_prices(self) -> float:
+        """What is left of the time limit, and a little more where the search has used it all."""
+        return max(self.options.time_limit - self.seconds, PRICING_GRACE)
 
     def request(self, **changes: Any) -> Request:
         return replace(
@@ -128,6 +148,7 @@ class Run:
         objective = self.system.objective(solution) if objective is None else objective
         if not self.would_gain(objective):
             return False
+        solution = with_ties_broken(self.system, solution)
         schedule = schedule_of(self.system, solution)
         if violations := check(self.fleet.problem, schedule):
             log.info("A schedule from %s fails the checker: %s", source, violations[0])
@@ -158,7 +179,7 @@ class Run:
         (schedule, objective, solution), prices, watch = self.best, None, self.system.watch
         binding = watch.binding(self.system, solution.prices) if watch and solution else []
         if schedule and self.options.prices:
-            with deadline.lifted(), self.ending():
+            with self.ending():
                 prices, binding = find_prices()
         known = math.isfinite(self.bound) and not self.infeasible
         return Result(
@@ -187,7 +208,7 @@ class Run:
 
     def _record(self, source: str) -> None:
         objective = self.best.objective
-        if self.bound > objective + 1e-6 * abs(objective) + 1e-4:
+        if self.bound > objective + 1e-6 * abs(objective) + 50 * self.resolution:
             log.warning("A bound of %g lies above a checked schedule, and is dropped.", self.bound)
             self.bound = -math.inf
         self.bound = min(self.bound, objective)

@@ -134,7 +134,7 @@ def _solve_whole(
 
 def _prices(run: Run) -> Priced:
     assert run.best.solution
-    return marginal_prices(run.system, run.best.solution, run.options)
+    return marginal_prices(run.system, run.best.solution, run.options, run.seconds_for_prices)
 
 
 def _complete(run: Run, start: Schedule | None) -> None:

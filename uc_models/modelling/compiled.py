@@ -2,7 +2,7 @@
 
 import math
 from array import array
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -21,7 +21,12 @@ from uc_models.solvers.matrix import Matrix
 
 UNBOUNDED = "The model is unbounded: bound the added variables."
 ADVICE = "call set_start and solve it with a solver of your own"
-UNSUPPORTED = ("SOSConstraint", "LogicalConstraint", "Disjunction", "Complementarity")
+# The kinds of component that are read, or hold no rule. Any other might hold one, and is refused.
+UNDERSTOOD = {
+    *("Var", "Constraint", "Objective", "Block", "Expression", "Param", "Suffix", "BooleanVar"),
+    *("Set", "RangeSet", "SetOf", "BuildAction", "BuildCheck", "ExternalFunction", "Port"),
+    *("ContinuousSet", "Connector"),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +51,7 @@ def compile_model(model: Any) -> Compiled:
 
 def require_sound(model: Any) -> None:
     """For a model that goes to a file, which can hold more than a matrix can."""
+    _require_understood(model, also=["SOSConstraint"])
     with paused_collector():
         objectives = list(model.component_data_objects(Objective, active=True))
         _Compiler(linear=False).compile(model, objectives)
@@ -180,10 +186,19 @@ def _with_true_infinities(matrix: Matrix) -> Matrix:
     return replace(matrix, **limits)
 
 
-def _the_objective(model: Any) -> Any:
+def _require_understood(model: Any, also: Collection[str] = ()) -> None:
     for component in model.component_objects(active=True):
-        if component.ctype.__name__ in UNSUPPORTED:
-            raise InputError(f"{component.name} is a {component.ctype.__name__}; {ADVICE}")
+        kind = component.ctype.__name__
+        members = component.values() if component.is_indexed() else [component]
+        if kind not in {*UNDERSTOOD, *also} and any(getattr(x, "active", True) for x in members):
+            raise InputError(
+                f"{component.name} is a {kind}, whose rules would be lost. Turn it into "
+                f"constraints with Pyomo's transformation for it, or {ADVICE}"
+            )
+
+
+def _the_objective(model: Any) -> Any:
+    _require_understood(model)
     objectives = list(model.component_data_objects(Objective, active=True))
     if len(objectives) != 1:
         raise InputError(f"the model needs one active objective, but has {len(objectives)}")

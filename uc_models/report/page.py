@@ -61,7 +61,7 @@ def _result_pictures(result: Result, loads: Sequence[Loading]) -> Iterator[tuple
         problem, schedule = solved(result)
         plots = (
             (plot_dispatch, True),
-            (plot_commitment, True),
+            (plot_commitment, bool(problem.units)),
             (plot_storage, problem.storage),
             (plot_emissions, "co2" in fuel_and_co2(problem, schedule)),
             (plot_reserves, True),

@@ -10,6 +10,7 @@ from matplotlib.ticker import StrMethodFormatter
 
 from uc_models.checking.network import arriving
 from uc_models.data.costs import fuel_by_unit
+from uc_models.data.errors import InputError
 from uc_models.data.problem import Problem
 from uc_models.data.result import Result
 from uc_models.data.schedule import Schedule
@@ -119,6 +120,8 @@ def _bands(problem: Problem, schedule: Schedule) -> list[tuple[str, Floats]]:
 def plot_commitment(result: Result, *, ax: Axes | None = None) -> Axes:
     """Who runs when, shaded by output. A large fleet is sorted by its time on."""
     problem, schedule = solved(result)
+    if not problem.units:
+        raise InputError("there is no commitment to draw: the problem has no units")
     ax = prepared(ax, "Commitment")
     time = TimeAxis(ax, problem.periods, problem)
     on, rows = schedule.commitment, np.arange(len(problem.units))

@@ -7,6 +7,7 @@ import numpy as np
 
 from uc_models.data.values import Floats, Ints
 from uc_models.solvers.highs import LpSolution, Place, load, require_ok, run_lp
+from uc_models.solvers.matrix import objective_scale
 from uc_models.solvers.program import Program
 
 
@@ -29,6 +30,7 @@ class GrowingLp:
             cost=matrix.reduced_costs(self.shift),
             offset=matrix.offset + self.shift[used] @ matrix.row_lower[used],
         )
+        options.setdefault("user_objective_scale", objective_scale(matrix.cost))
         self.highs = load(shifted, **{"output_flag": False, "presolve": "off", **options})
 
     def solve(self) -> LpSolution | None:

@@ -12,7 +12,7 @@ from uc_models.data.values import Floats
 from uc_models.runtime import deadline
 from uc_models.solvers.events import Finished
 from uc_models.solvers.job import Job, Reporter
-from uc_models.solvers.matrix import Matrix
+from uc_models.solvers.matrix import Matrix, objective_scale
 
 Status, Place = highspy.HighsModelStatus, highspy.HighsBasisStatus
 STOPPED = (Status.kTimeLimit, Status.kInterrupt, Status.kSolutionLimit, Status.kIterationLimit)
@@ -45,7 +45,9 @@ class LpSolution(NamedTuple):
 def load(matrix: Matrix, **options: object) -> Any:
     """A new Highs object each time: a reused one would start from its last solution."""
     highs = highspy.Highs()
-    for name, value in {"log_to_console": False, "threads": 1, **options}.items():
+    defaults = {"log_to_console": False, "threads": 1}
+    options.setdefault("user_objective_scale", objective_scale(matrix.cost))
+    for name, value in (defaults | options).items():
         require_ok(highs.setOptionValue(name, value), f"the option {name} = {value}")
     status = highs.passModel(
         *(len(matrix.cost), len(matrix.row_lower), len(matrix.entries)),
@@ -80,6 +82,9 @@ def run_lp(highs: Any, *, or_cut_off: bool = False) -> LpSolution | None:
         finally:
             done.set()
 
+    # Presolve hears no interrupt, but minds the limit, which counts from the object's first run.
+    limit = highs.getRunTime() + max(deadline.seconds_left(), 0.05)
+    require_ok(highs.setOptionValue("time_limit", limit), "the time limit")
     highs.cbSimplexInterrupt.clear()
     highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(stop.is_set()))
     thread = threading.Thread(target=run)
@@ -90,6 +95,8 @@ def run_lp(highs: Any, *, or_cut_off: bool = False) -> LpSolution | None:
     finally:
         stop.set()
         thread.join(0.5)
+    if highs.getModelStatus() == Status.kTimeLimit:
+        raise deadline.OutOfTime
     if highs.getModelStatus() not in (Status.kOptimal, *[Status.kObjectiveBound] * or_cut_off):
         return None
     found = highs.getSolution()
@@ -102,6 +109,8 @@ def solve(job: Job, report: Reporter) -> Finished:
     request = job.request
     options: dict[str, object] = {
         "mip_rel_gap": request.gap,
+        "mip_abs_gap": 0.0,
+        "user_objective_scale": 0,  # The runner has scaled the costs, for every solver.
         "random_seed": request.seed,
         "threads": request.threads,
         **({} if request.nodes is None else {"mip_max_nodes": request.nodes}),
@@ -109,8 +118,13 @@ def solve(job: Job, report: Reporter) -> Finished:
     }
     highs = load(job.matrix, **options)
 
+    # HiGHS completes a partial start with a restricted MIP, and reports that MIP's bound as if it
+    # were the problem's. The callback cannot tell the two apart, so only the last bound counts.
+    completes_start = job.start is not None and not job.start_is_integral
+
     def on_pause(event: Any) -> None:
-        report.bound(event.data_out.mip_dual_bound)
+        if not completes_start:
+            report.bound(event.data_out.mip_dual_bound)
         event.interrupt(report.stop.is_set())
 
     highs.cbLogging.subscribe(lambda event: report.log(event.message, START_VERDICT))

@@ -32,6 +32,14 @@ class Job:
         """What is left now. Ask last of all, since loading a model takes time too."""
         return min(max(self.ends - time.monotonic(), 0.01), 1e9)
 
+    @property
+    def start_is_integral(self) -> bool:
+        """Whether the start gives every integer column a whole number."""
+        if self.start is None:
+            return False
+        values = self.start[self.matrix.integer]
+        return bool((np.abs(values - np.round(values)) <= 1e-7).all())
+
     def known_start(self) -> tuple[list[int], list[float]]:
         """The columns that the start has a value for, and those values."""
         start = np.empty(0) if self.start is None else self.start

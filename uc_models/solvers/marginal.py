@@ -4,13 +4,17 @@ At a degenerate optimum any dual between the cost of one unit less and of one un
 The LP of all small moves from the optimum, with one row pushed by one, singles out either end.
 """
 
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
+from uc_models.data.errors import SolverError
 from uc_models.data.values import Floats, Ints
+from uc_models.runtime import deadline
 from uc_models.solvers.highs import LpSolution, load, require_ok, run_lp, solve_lp
-from uc_models.solvers.matrix import Matrix
+from uc_models.solvers.matrix import Matrix, round_switches
 
 TOUCHING = 1e-6  # This near its limit, a row or a column cannot move further.
 PROHIBITIVE = 1e5  # Times the dearest cost
@@ -21,7 +25,8 @@ def marginal_costs(
 ) -> Floats:
     """By row: the cost of one unit more, up to its cap; else of the last unit; else NaN.
 
-    With a `push` of -1 the last unit goes first.
+    With a `push` of -1 the last unit goes first. Rows that the deadline leaves no time for get
+    their plain duals, which lie between the two ends.
     """
     moves = _Moves(matrix, optimum, rows)
     costs = np.minimum(moves.cost_of(push, np.arange(len(rows))), caps)
@@ -30,15 +35,50 @@ def marginal_costs(
     return np.where(np.isinf(costs), np.nan, costs)
 
 
+def with_free_directions(
+    solve: Callable[[Ints], tuple[Matrix, LpSolution]], directions: Ints
+) -> tuple[Matrix, LpSolution]:
+    """The LP of a MILP solution, in which the binaries in `directions` are free if they can be.
+
+    `solve` fixes all integer columns but those that it is given. A direction only forbids running
+    both ways at once. With it fixed, an idle store could serve one more MW or one less, but not
+    both. Where running both ways would pay, as at a negative price, the direction stays fixed.
+    """
+    matrix, optimum = solve(directions[:0])
+    least = optimum.objective - 1e-9 * (np.abs(matrix.cost) @ np.abs(optimum.values))
+    while len(directions):
+        matrix, optimum = solve(directions)
+        both_ways = round_switches(matrix, optimum.values.copy(), directions)
+        if optimum.objective >= least or not len(both_ways):
+            break
+        if not len(directions := np.setdiff1d(directions, both_ways)):
+            matrix, optimum = solve(directions)
+    return matrix, optimum
+
+
+def fixed_lp(matrix: Matrix, values: Floats, directions: Ints) -> tuple[Matrix, LpSolution]:
+    """`with_free_directions`, for a MILP that is one matrix."""
+
+    def solve(free: Ints) -> tuple[Matrix, LpSolution]:
+        fixed = matrix.fixed(np.setdiff1d(np.flatnonzero(matrix.integer), free), values).relaxed()
+        if (optimum := solve_lp(fixed)) is None:
+            raise SolverError("HiGHS could not solve the model with its integer variables fixed")
+        return fixed, optimum
+
+    return with_free_directions(solve, directions)
+
+
 def duals_towards(matrix: Matrix, optimum: LpSolution, push: Floats) -> Floats:
     """One set of duals: those that still hold when the rows' limits move a little that way."""
     cone, binding = _cone(matrix, optimum.values)
     for step in (push[binding], -push[binding]):
         moved = replace(cone, row_lower=cone.row_lower + step, row_upper=cone.row_upper + step)
-        if solved := solve_lp(moved):
-            duals = np.zeros(len(push))
-            duals[binding] = solved.duals
-            return duals
+        with suppress(deadline.OutOfTime):
+            deadline.check()
+            if solved := solve_lp(moved):
+                duals = np.zeros(len(push))
+                duals[binding] = solved.duals
+                return duals
     return optimum.duals
 
 
@@ -66,7 +106,7 @@ class _Moves:
             return costs
         cone, rows = self.cone, self.row[chosen[binds]]
         highs, count = load(cone, output_flag=False, presolve="off"), len(rows)
-        price, zero = PROHIBITIVE * max(np.abs(cone.cost).max(), 1), np.zeros(count)
+        price, zero = PROHIBITIVE * (np.abs(cone.cost).max() or 1), np.zeros(count)
         each = np.arange(count)
         status = highs.addCols(count, zero + price, zero, zero, count, each, rows, zero + push)
         require_ok(status, "the columns that stand for the impossible")
@@ -79,14 +119,15 @@ class _Moves:
             status = highs.changeColsBounds(size, len(cone.cost) + turn, zero[:size], most)
             require_ok(status, "a column's bounds")
 
-        for turn in _turns(self.part[rows]):
-            set_push(turn, push)
-            if solved := run_lp(highs):
-                impossible = solved.values[len(cone.cost) + turn] > 1e-6
-                costs[binds[turn]] = np.where(impossible, np.inf, solved.duals[rows[turn]])
-            else:  # Only rounding can cause this, and the plain dual lies between the two ends.
-                costs[binds[turn]] = self.duals[chosen[binds[turn]]]
-            set_push(turn, 0)
+        costs[binds] = self.duals[chosen[binds]]  # Where time runs out, or rounding defeats HiGHS
+        with suppress(deadline.OutOfTime):
+            for turn in _turns(self.part[rows]):
+                deadline.check()
+                set_push(turn, push)
+                if solved := run_lp(highs):
+                    impossible = solved.values[len(cone.cost) + turn] > 1e-6
+                    costs[binds[turn]] = np.where(impossible, np.inf, solved.duals[rows[turn]])
+                set_push(turn, 0)
         return costs
 
 

@@ -9,6 +9,25 @@ import numpy as np
 from uc_models.data.values import Flags, Floats, Ints
 
 
+def typical_size(costs: Floats) -> float:
+    """The median size of the costs that are not zero, or 1 where all are."""
+    sizes = np.abs(costs[costs != 0])
+    return float(np.median(sizes)) if len(sizes) else 1.0
+
+
+def objective_scale(costs: Floats) -> int:
+    """The power of two that brings these costs to the size that solvers' tolerances are made for.
+
+    Those tolerances are absolute. With costs in millions of dollars, a solver would call a choice
+    optimal that is dearer by several per cent. A power of two changes no digit.
+    """
+    size = typical_size(costs)
+    if 0.5 <= size <= 1e6:
+        return 0
+    largest = np.abs(costs).max()
+    return int(np.log2(min(32 / size, max(1e12 / largest, 1))))
+
+
 @dataclass(frozen=True, eq=False)
 class Matrix:
     """Minimise `cost @ x + offset`. The entries are stored row after row."""
@@ -96,3 +115,22 @@ class Matrix:
         lower[columns] = np.maximum(lower[columns], values[columns])
         upper[columns] = np.minimum(upper[columns], values[columns])
         return replace(self, lower=lower, upper=upper)
+
+
+def round_switches(matrix: Matrix, values: Floats, switches: Ints) -> Ints:
+    """Down where every row allows it, else up. Returns those that can go neither way."""
+    row = matrix.entry_rows
+    for rounded in (np.round, np.floor, np.ceil):
+        step = np.zeros(len(values))
+        step[switches] = rounded(values[switches]) - values[switches]
+        if rounded is np.round:
+            step[np.abs(step) > 1e-7] = 0
+        else:
+            moved = matrix.activity(values)[row] + matrix.entries * step[matrix.columns]
+            breaks = (moved < matrix.row_lower[row] - 1e-6) | (moved > matrix.row_upper[row] + 1e-6)
+            step[matrix.columns[breaks]] = 0
+        values += step
+        switches = switches[np.abs(values[switches] - np.round(values[switches])) > 1e-12]
+        if not len(switches):
+            break
+    return switches

@@ -5,11 +5,13 @@ import queue
 import threading
 import time
 from collections.abc import Callable, Generator, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
+
+import numpy as np
 
 from uc_models.data.errors import SolverError
 from uc_models.data.values import Floats
@@ -17,9 +19,9 @@ from uc_models.runtime import deadline
 from uc_models.runtime.child import Child
 from uc_models.solvers import worker
 from uc_models.solvers.catalogue import TITLES
-from uc_models.solvers.events import Event, Finished, LogLine, Request
+from uc_models.solvers.events import Bound, Event, Finished, Incumbent, LogLine, Request
 from uc_models.solvers.job import Job
-from uc_models.solvers.matrix import Matrix
+from uc_models.solvers.matrix import Matrix, objective_scale
 
 solver_log = logging.getLogger("uc_models.solver_log")
 _LOG_READERS: ContextVar[tuple[Callable[[str], object], ...]] = ContextVar("readers", default=())
@@ -42,6 +44,17 @@ class Runner:
     ) -> Events:
         """The solve's events. Closing the generator stops the solver."""
         deadline.check()
+        if not len(matrix.cost):
+            return _without_columns(matrix)
+        if scale := objective_scale(matrix.cost):
+            factor = 2.0**scale
+            scaled = replace(matrix, cost=matrix.cost * factor, offset=matrix.offset * factor)
+            return _unscaled(self._events(scaled, request, start, solver), factor)
+        return self._events(matrix, request, start, solver)
+
+    def _events(
+        self, matrix: Matrix, request: Request, start: Floats | None, solver: str
+    ) -> Events:
         ends = time.monotonic() + deadline.seconds_left() - HEAD_START
         job = Job(solver, matrix, request, start, ends)
         if solver == "highs" and len(matrix.entries) < TINY_MODEL:
@@ -105,6 +118,24 @@ def log_line(text: str) -> None:
     solver_log.debug("%s", text)
     for write in _LOG_READERS.get():
         write(text)
+
+
+def _without_columns(matrix: Matrix) -> Events:
+    """Solvers refuse an empty model, which is what a model with every variable fixed comes to."""
+    if not matrix.accepts(nothing := np.zeros(0)):
+        yield Finished("infeasible")
+        return
+    yield from (Incumbent(matrix.offset, nothing), Bound(matrix.offset), Finished("solved"))
+
+
+def _unscaled(events: Events, factor: float) -> Events:
+    """The events of a solve whose costs were multiplied by the factor, in the costs as given."""
+    with closing(events):
+        for event in events:
+            if isinstance(event, Incumbent):
+                yield Incumbent(event.objective / factor, event.values)
+            else:
+                yield Bound(event.value / factor) if isinstance(event, Bound) else event
 
 
 def _last_words(child: Child, solver: str) -> Iterator[Event]:

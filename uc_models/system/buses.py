@@ -15,7 +15,7 @@ class Buses:
         self.names = list(self.numbers)
         self.loads = bus_loads(network, problem.demand) if network else problem.demand[None]
         self.island = island_of(network) if network else np.zeros(1, dtype=int)
-        self.of_units = np.array([self.number(unit.bus) for unit in problem.units])
+        self.of_units = np.array([self.number(unit.bus) for unit in problem.units], dtype=int)
         self.injections = Linear(np.zeros(self.loads.shape))  # What all but the units give
 
     @property

@@ -37,8 +37,7 @@ def compile_fleet(problem: Problem, segments: int = 8, curves: Sequence[Curve] =
         return np.where(above < -TINY, -1.0, np.clip(above, 0, span))[:, None]
 
     p_min, span = column("p_min"), column("p_max") - column("p_min")
-    full = np.ones(problem.periods)
-    share = np.array([full if unit.availability is None else unit.availability for unit in units])
+    full, share = np.ones(problem.periods), by_period("availability", 1)
     room = share * column("p_max")[:, None] - p_min[:, None]
     outage = (share == 0) | (room < -1e-9)
     capacity = np.where(outage, 0, np.maximum(room, 0))
@@ -46,7 +45,8 @@ def compile_fleet(problem: Problem, segments: int = 8, curves: Sequence[Curve] =
     initial_above = np.clip(column("power_before") - p_min, 0, span) * initial_on
 
     # A unit may always come down as fast as its capacity does.
-    lost = np.hstack([initial_above[:, None], capacity[:, :-1]]) - capacity
+    capacity_before = np.clip(column("capacity_before") - p_min, 0, span) * initial_on
+    lost = np.hstack([capacity_before[:, None], capacity[:, :-1]]) - capacity
     ramp_down = np.maximum(np.minimum(column("ramp_down") * hours, span)[:, None], lost)
     ramp_down = np.where(outage, span[:, None], ramp_down)
     ramp_up = np.minimum(column("ramp_up") * hours, span)[:, None] * full
@@ -79,11 +79,11 @@ def compile_fleet(problem: Problem, segments: int = 8, curves: Sequence[Curve] =
         if unit.must_run:
             must_on[row] |= _must_run(unit, outage[row], hours, start_room[row].max() >= 0)
 
-    steps = max(len(unit.start_steps) for unit in units)
-    padded = [
-        [*unit.start_steps, *[(np.inf, unit.start_steps[-1][1])] * (steps - len(unit.start_steps))]
-        for unit in units
-    ]
+    steps = max((len(unit.start_steps) for unit in units), default=1)
+    padded = np.empty((len(units), steps, 2))
+    for row, unit in enumerate(units):
+        padded[row] = np.inf, unit.start_steps[-1][1]
+        padded[row, : len(unit.start_steps)] = unit.start_steps
     return Fleet(
         problem=problem,
         index=np.arange(len(units)),
@@ -105,8 +105,8 @@ def compile_fleet(problem: Problem, segments: int = 8, curves: Sequence[Curve] =
         initial_on=initial_on,
         initial_age=age,
         initial_above=initial_above,
-        lags=np.array(padded)[:, :, 0] / hours,
-        start_costs=np.array(padded)[:, :, 1].copy(),
+        lags=padded[:, :, 0] / hours,
+        start_costs=padded[:, :, 1].copy(),
         **cost_arrays(problem, curves or [own_curve(unit, segments) for unit in units]),
     )
 

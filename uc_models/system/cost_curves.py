@@ -40,8 +40,8 @@ def cost_arrays(problem: Problem, own: Sequence[Curve]) -> dict[str, Any]:
     """The fleet's fields that have to do with money and fuel."""
     units, hours, prices = problem.units, problem.period_hours, costs.fuel_prices(problem)
     whole = [_with_fuel(problem, *each) for each in zip(units, own, prices, strict=True)]
-    points = max(2, *(len(mw) for mw, _, _ in whole))
-    periods = max(max(cost.shape[1] for _, cost, _ in whole), *map(np.size, prices))
+    points = max([2, *(len(mw) for mw, _, _ in whole)])
+    periods = max([1, *(cost.shape[1] for _, cost, _ in whole), *map(np.size, prices)])
     mw, heat = np.empty((2, len(units), points))
     cost, start_fee = np.empty((len(units), points, periods)), np.empty((len(units), periods))
     for row, parts in enumerate(whole):
@@ -51,7 +51,7 @@ def cost_arrays(problem: Problem, own: Sequence[Curve]) -> dict[str, Any]:
     return {
         **segment_costs(mw, cost * hours),
         "start_fee": start_fee,
-        "stop_fee": np.array([[unit.shutdown_cost] * periods for unit in units]),
+        "stop_fee": np.outer([unit.shutdown_cost for unit in units], np.ones(periods)),
         "base_heat": heat[:, 0] * hours,
         "heat_slopes": segment_costs(mw, heat[:, :, None] * hours)["slopes"][:, :, 0],
         "start_heat": np.array([unit.start_fuel for unit in units]),

@@ -172,6 +172,8 @@ class System:
         self.plants: dict[str, Plant] = {}
         self.allowances: list[Allowance] = []
         self.quotes: list[Quote] = []
+        self.directions: list[Linear] = []  # Binaries that only say which way a store or link runs
+        self.spills: list[tuple[Linear, Linear]] = []  # Each reservoir's spill, and its level
         self.notes: dict[str, Any] = {}  # What a method has worked out, for the next that needs it
         self.watch: Watch | None = None
         self.sheds_on_demand = self.is_edited = False
@@ -225,7 +227,7 @@ class System:
     ) -> Linear:
         """One a period, or one for each owner in its `period`. `cost` is by the hour.
 
-        So that any prices prove a bound, only a column with a cost, in one row, may be unbounded.
+        A column that stands in several rows needs finite bounds, or most multipliers prove nothing.
         """
         axes = self._axes(of, by_period=period is None)
         added = self.program.columns(name, axes, low=low, high=high, whole=whole, where=where)

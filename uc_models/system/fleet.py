@@ -14,6 +14,7 @@ import numpy as np
 from uc_models.data.problem import Problem
 from uc_models.data.schedule import Schedule
 from uc_models.data.values import Flags, Floats, Ints
+from uc_models.solvers.matrix import typical_size
 
 TINY = 1e-6  # MW, or periods, that only rounding can explain
 BY_PERIOD = (
@@ -119,8 +120,7 @@ class Fleet:
     @cached_property
     def typical_price(self) -> float:
         """The scale of prices and penalties."""
-        per_mw = np.abs(self.average_cost)
-        return float(np.median(per_mw[per_mw > 0])) if per_mw.any() else 1.0
+        return typical_size(self.average_cost)
 
     def by_period(self, costs: Floats) -> Floats:
         return np.broadcast_to(costs, (*costs.shape[:-1], self.periods))

@@ -69,6 +69,11 @@ class Joined:
         parts = [part.substituted(self.signal(signal)) for signal, part in on_signals.items()]
         return sum(parts, own.substituted(self.columns))
 
+    @property
+    def directions(self) -> Ints:
+        """The program's columns that only say which way a store or a link runs."""
+        return np.sort(self.in_program(Linear.joined(self.system.directions)).column)
+
     def values(self, solved: Floats) -> Floats:
         """Of the system's columns, without the solver's tolerances."""
         low, high, _ = (each[: self.columns.shape[0]] for each in self.system.program.bounds)

@@ -40,8 +40,8 @@ class MeritOrder:
 
     def _is_cheapest(self) -> bool:
         outline, slopes = self.outline, self.system.fleet.slopes
-        curtailing_pays = slopes.min() < 0 and (outline.most > outline.least).any()
-        return outline.short_prices.min() >= slopes.max() and not curtailing_pays
+        curtailing_pays = (slopes < 0).any() and (outline.most > outline.least).any()
+        return (slopes <= outline.short_prices.min()).all() and not curtailing_pays
 
     def _keeps_the_rules(self) -> bool:
         fleet, outline, total = self.system.fleet, self.outline, self.total

@@ -47,7 +47,10 @@ def outline_of(
         cost = terms.reduced_costs(prices) + gives * level
 
     # What is cheaper than any unit runs in full, and what is not dear to hold back makes room.
-    eager = loose & (cost * np.sign(gives) <= 1e-7 + np.abs(gives) * max(fleet.slopes.min(), 0))
+    cheapest = fleet.slopes.min() if fleet.size else 0
+    eager = loose & (
+        cost * np.sign(gives) <= 1e-8 * fleet.typical_price + np.abs(gives) * max(cheapest, 0)
+    )
     least, _ = system.energy.mw.extremes(
         np.where(eager, low, values), np.where(eager, high, values)
     )

@@ -9,8 +9,9 @@ from uc_models.data.errors import SolverError
 from uc_models.data.options import Options
 from uc_models.data.result import BindingLimit, Prices
 from uc_models.data.values import Flags, Floats, Ints
+from uc_models.runtime import deadline
 from uc_models.solvers.highs import LpSolution
-from uc_models.solvers.marginal import duals_towards, marginal_costs
+from uc_models.solvers.marginal import duals_towards, marginal_costs, with_free_directions
 from uc_models.solvers.matrix import Matrix
 from uc_models.system.description import Quote, Rule, Solution, System
 from uc_models.system.dispatch import held_program
@@ -25,29 +26,51 @@ class Priced(NamedTuple):
     binding_limits: list[BindingLimit]
 
 
-def marginal_prices(system: System, solution: Solution, options: Options) -> Priced:
-    """On the segments; or in an exact run, on tangents at the solution's own outputs."""
+def marginal_prices(system: System, solution: Solution, options: Options, seconds: float) -> Priced:
+    """The prices on the segments; or in an exact run, on tangents at the solution's own outputs.
+
+    The dispatch LP is always solved. `seconds` limits the choice among its duals that follows.
+    """
     if options.exact:
         tangents = Tangents(system, options.segments)
         tangents.touch(solution, 0)
         system = tangents.under()
     _, joined = held_program(system, solution.on, envelope(system.fleet, solution.on), None)
     lp = SystemLp(joined, merit_order_prices(system), primal_feasibility_tolerance=1e-5)
-    lp.hold_switches(solution.values)
-    if (optimum := lp.solve()) is None:
-        raise SolverError("HiGHS could not solve the dispatch of a fixed commitment")
-    matrix = joined.program.matrix()
-    matrix = matrix.fixed(np.flatnonzero(matrix.integer), optimum.values)
-    return prices_in(system, solution.on, matrix, optimum, lambda r: joined.rows[r.block.numbers])
+
+    def solve(free: Ints) -> tuple[Matrix, LpSolution]:
+        lp.hold_switches(solution.values)
+        lp.lp.bound(free, np.zeros(len(free)), np.ones(len(free)))
+        if (optimum := lp.solve()) is None:
+            raise SolverError("HiGHS could not solve the dispatch of a fixed commitment")
+        matrix = joined.program.matrix()
+        fixed = np.setdiff1d(np.flatnonzero(matrix.integer), free)
+        return matrix.fixed(fixed, optimum.values), optimum
+
+    matrix, optimum = with_free_directions(solve, joined.directions)
+    with deadline.within(seconds):
+        return prices_in(
+            system, solution.on, matrix, optimum, lambda rule: joined.rows[rule.block.numbers]
+        )
 
 
 def prices_in(
-    system: System, on: Flags, matrix: Matrix, optimum: LpSolution, rows_of: Callable[[Rule], Ints]
+    system: System,
+    on: Flags,
+    matrix: Matrix,
+    optimum: LpSolution,
+    rows_of: Callable[[Rule], Ints],
+    *,
+    capped: bool = True,
 ) -> Priced:
-    """`rows_of` finds a rule's rows in the matrix, with -1 for any that is not there."""
+    """`rows_of` finds a rule's rows in the matrix, with -1 for any that is not there.
+
+    If `capped`, no price exceeds the problem's own for going short. An edit may have changed that.
+    """
     found: dict[str, Any] = {"energy": []}
     for push in (1, -1):
         quotes = [quote for quote in system.quotes if quote.push == push]
+        quotes = quotes if capped else [quote._replace(cap=np.inf) for quote in quotes]
         quotes = [quote for quote in quotes if quote.field != "energy" or not system.watch]
         for quote, cost in zip(quotes, _costs(quotes, matrix, optimum, rows_of), strict=True):
             series = cost / system.hours if quote.spread is None else cost * quote.spread
@@ -61,8 +84,11 @@ def prices_in(
 
     if system.watch:
         at_buses, binding = _from_one_set_of_duals(system, matrix, optimum, rows_of)
+        if capped and (cap := system.problem.shed_price) is not None:
+            at_buses = np.minimum(at_buses, np.where(system.buses.loads < 0, np.inf, cap))
     else:  # Where output can go neither up nor down, the last MW is the dearest running unit's.
-        dearest = np.where(on, system.fleet.average_cost / system.hours, -np.inf).max(axis=0)
+        costs = np.where(on, system.fleet.average_cost / system.hours, -np.inf)
+        dearest = costs.max(axis=0, initial=-np.inf)
         by_island = np.where(np.isnan(found["energy"]), dearest, found["energy"])
         at_buses, binding = np.nan_to_num(by_island, neginf=0)[system.buses.island], []
     found["energy"] = (at_buses * _load_shares(system)).sum(axis=0)
@@ -90,9 +116,7 @@ def _from_one_set_of_duals(
     by_bus = prices[system.balance_rows][system.buses.island] + system.watch.congestion(
         system, prices
     )
-    cap = np.inf if system.problem.shed_price is None else system.problem.shed_price
-    by_bus = np.minimum(by_bus / system.hours, np.where(system.buses.loads < 0, np.inf, cap))
-    return by_bus, system.watch.binding(system, prices)
+    return by_bus / system.hours, system.watch.binding(system, prices)
 
 
 def _costs(

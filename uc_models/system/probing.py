@@ -49,7 +49,8 @@ class _Period:
         columns = Linear.of_columns(
             program.add_columns(terms.bounds.chosen(np.flatnonzero(own))), own
         )
-        rows = terms.row_period == t
+        # An idle row may be one that the user deactivated, which proves nothing.
+        rows = (terms.row_period == t) & ~terms.idle
         parts = [(terms.on_columns, own, columns)]
         parts += [
             (x, now.ravel() & (s == Signal.POWER), power) for s, x in terms.on_signals.items()

@@ -1,14 +1,17 @@
 """Between the system's solutions and the schedules that users see."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from uc_models.data.schedule import Schedule
 from uc_models.data.values import Floats
+from uc_models.solvers.highs import solve_lp
 from uc_models.solvers.linear import Linear
 from uc_models.solvers.program import Program
-from uc_models.system.description import Solution, System
+from uc_models.system.description import Solution, System, padded
+from uc_models.system.fleet import TINY
 from uc_models.system.joining import Joined
 from uc_models.system.signals import Signal, signal_values
 from uc_models.system.system_lp import SystemLp, prohibitive_price
@@ -62,6 +65,34 @@ def solution_of(system: System, schedule: Schedule) -> Solution:
         if solved := SystemLp(joined).solve_whole():
             values = joined.columns.value(solved.values)
     return Solution(on, above, with_totals(system, on, above, np.nan_to_num(values)), np.zeros(0))
+
+
+def with_ties_broken(system: System, solution: Solution) -> Solution:
+    """The solution with each reservoir's spill as late as can be, at the same cost.
+
+    To an LP it is a tie when water is spilt. An operator keeps it until the reservoir is full, and
+    a later window may have a use for it.
+    """
+    on, above, values, _ = solution
+    spilling = [pair for pair in system.spills if pair[0].value(values).max() > TINY]
+    if not spilling:
+        return solution
+    held = padded(values, system.program.width)
+    held[np.concatenate([each.column for pair in spilling for each in pair])] = np.nan
+    program = Program()
+    joined = Joined(
+        system,
+        program,
+        lambda kind: Linear(signal_values(system.fleet, kind, on, above)),
+        held=held,
+    )
+    free, cost = np.isnan(held), system.terms.cost
+    paid = Linear.of_columns(np.arange(free.sum()), free) * cost
+    same_cost = paid.sum().reshape(1) == cost[free] @ padded(values, len(held))[free]
+    program.add_rows(same_cost, np.arange(1))
+    kept = joined.in_program(Linear.joined([level for _, level in spilling]))
+    fullest = solve_lp(replace(program.matrix(), cost=-kept.by_column(1, program.width), offset=0))
+    return solution._replace(values=joined.values(fullest.values)) if fullest else solution
 
 
 def with_totals(system: System, on: Any, above: Floats, values: Floats) -> Floats:

@@ -40,6 +40,8 @@ def sketch(system: System) -> Sketch | None:
 def merit_order_prices(system: System) -> Floats:
     """By row. Energy has the average cost of the last unit that each period needs."""
     fleet, average = system.fleet, system.fleet.average_cost
+    if not fleet.size:
+        return np.zeros(system.program.height)
     order = np.argsort(average, axis=0, kind="stable")
     left = outline_of(system).least - fleet.p_min @ fleet.must_on
     free = (fleet.room + fleet.p_min[:, None] * ~fleet.must_on) * ~fleet.must_off

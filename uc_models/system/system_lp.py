@@ -5,12 +5,11 @@ import numpy as np
 from uc_models.data.values import Floats, Ints
 from uc_models.solvers.growing_lp import GrowingLp
 from uc_models.solvers.highs import LpSolution
-from uc_models.solvers.matrix import Matrix
+from uc_models.solvers.matrix import round_switches
 from uc_models.system.description import System, padded
 from uc_models.system.joining import Joined
 from uc_models.system.signals import Signal
 
-WHOLE = 1e-7
 FEW = 6  # Switches in doubt, up to which each is tried both ways
 
 
@@ -18,7 +17,7 @@ def prohibitive_price(system: System) -> float:
     """Per MW: far above anything that keeping a row could cost."""
     fleet, costs = system.fleet, np.abs(system.terms.cost)
     costs = np.append(costs, system.energy.price[np.isfinite(system.energy.price)])
-    return 1e3 * max(np.abs(fleet.slopes).max(), fleet.typical_price, costs.max())
+    return 1e3 * max(np.abs(fleet.slopes).max(initial=0), fleet.typical_price, costs.max())
 
 
 class SystemLp:
@@ -54,7 +53,7 @@ class SystemLp:
                 program.height,
             ):
                 matrix = program.matrix()
-            stuck = _round(matrix, solved.values, switches)
+            stuck = round_switches(matrix, solved.values, switches)
             if not len(stuck):
                 break
             if len(stuck) <= FEW:  # A minimum rate can make the nearer side a dead end.
@@ -77,22 +76,3 @@ class SystemLp:
     def _switches(self) -> Ints:
         columns = self.joined.columns.column
         return columns[self.joined.program.bounds.whole[columns]]
-
-
-def _round(matrix: Matrix, values: Floats, switches: Ints) -> Ints:
-    """Down where every row allows it, else up. Returns those that can go neither way."""
-    row = matrix.entry_rows
-    for rounded in (np.round, np.floor, np.ceil):
-        step = np.zeros(len(values))
-        step[switches] = rounded(values[switches]) - values[switches]
-        if rounded is np.round:
-            step[np.abs(step) > WHOLE] = 0
-        else:
-            moved = matrix.activity(values)[row] + matrix.entries * step[matrix.columns]
-            breaks = (moved < matrix.row_lower[row] - 1e-6) | (moved > matrix.row_upper[row] + 1e-6)
-            step[matrix.columns[breaks]] = 0
-        values += step
-        switches = switches[np.abs(values[switches] - np.round(values[switches])) > 1e-12]
-        if not len(switches):
-            break
-    return switches

@@ -73,7 +73,7 @@ class _Reader(KeyReader):
         kind = argument.holds
         if kind and argument.is_list:
             noun = NOUNS.get(kind, kind.__name__.lower())
-            entries = an_object(given, key).items()
+            entries = an_object({} if given == [] else given, key).items()
             return [self.item(kind, each, f"{noun} {name!r}", name) for name, each in entries]
         if kind:
             return self.item(kind, given, key)

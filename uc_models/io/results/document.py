@@ -4,6 +4,8 @@ import math
 from dataclasses import asdict, fields
 from typing import Any, get_args
 
+import numpy as np
+
 from uc_models.data.errors import InputError, require_choice
 from uc_models.data.options import as_run_sees_it
 from uc_models.data.problem import Problem
@@ -82,6 +84,8 @@ def _schedule_entries(schedule: Schedule | None, result: Result) -> Document:
     for key, price in PRICE_OF.items():
         if getattr(result.problem, price, None) is not None or getattr(schedule, key).any():
             entries[key] = getattr(schedule, key).tolist()
+    if not schedule.units:  # Something must tell how many periods there are.
+        entries["shed"] = schedule.shed.tolist()
     return entries | {key: as_lists(getattr(schedule, key)) for key in NAMED_SERIES}
 
 
@@ -127,11 +131,12 @@ def _schedule(document: Document) -> Schedule | None:
     if document.get("commitment") is None:
         return None
     on, power, renewable = (document.get(key) or {} for key in BY_NAME)
+    no_units = not on and isinstance(document.get("shed"), list)
     for key, entry in zip(BY_NAME, (on, power, renewable), strict=True):
-        if not isinstance(entry, dict) or not (entry or key == "renewable_power"):
+        if not isinstance(entry, dict) or not (entry or key == "renewable_power" or no_units):
             raise InputError(f"{key} must give a list of values for each name")
     lengths = {name: len(row) if isinstance(row, list) else None for name, row in on.items()}
-    periods = next(iter(lengths.values()))
+    periods = len(document["shed"]) if no_units else next(iter(lengths.values()))
     for key, entry in zip(BY_NAME, (on, power, renewable), strict=True):
         for name, row in entry.items():
             if not isinstance(row, list) or len(row) != periods:
@@ -139,7 +144,7 @@ def _schedule(document: Document) -> Schedule | None:
     rows = list(power.values())
     return Schedule(
         list(on),
-        list(on.values()),
+        list(on.values()) or np.zeros((0, periods or 0)),
         [rows[row] for row in rows_of("unit", list(on), list(power))],
         renewables=list(renewable),
         renewable_power=list(renewable.values()),

@@ -62,7 +62,7 @@ def _later_grids(document: Document) -> dict[str, Grid]:
     named = {key: shown.get(key) for key in NAMED_SERIES} | {k: document.get(k) for k in AMOUNTS}
     named |= {f"prices_{key}": prices.get(key) for key in NAMED_PRICES}
     if held := named["reserve_held"]:
-        nothing = [0] * len(next(iter(shown["commitment"].values())))
+        nothing = [0] * len(next(iter(shown["commitment"].values()), shown["shed"]))
         named["reserve_held"] = {
             join_names((product, *[member] * bool(member)), ":"): mw
             for product, members in held.items()
@@ -94,7 +94,7 @@ def _format_1_grids(document: Document, timestamps: tuple[str, ...] | None) -> d
     series = {key: shown[key] for key in PRICE_OF if shown.get(key)}
     if prices := document["prices"]:
         series |= {f"{key}_price": prices[key] for key in SYSTEM_PRICES}
-    if timestamps and document["commitment"]:
+    if timestamps and document["commitment"] is not None:
         series = {"timestamp": timestamps} | series
     return {
         "summary": [["key", "value"], *summary.items()],
@@ -158,6 +158,8 @@ def document_from_sheets(sheets: Mapping[str, Callable[[], Sheet]], source: Path
         document["prices"] |= {key: later.get(f"prices_{key}", {}) for key in NAMED_PRICES}
     schedule = {key: series(key) or None for key in BY_NAME} | {k: periods.get(k) for k in PRICE_OF}
     schedule |= {key: later.get(key) for key in NAMED_SERIES}
+    if schedule["commitment"] is None and schedule["shed"]:  # A problem with no units
+        schedule["commitment"] = {}
     if document.pop("partial", False):
         return document | {"commitment": None, "partial": schedule}
     return document | schedule

@@ -13,7 +13,7 @@ from uc_models.methods.starting import find_first_schedule, offer_all
 from uc_models.search.repair import MEND_ONLY, dispatched_or_repaired, lawful
 from uc_models.system.description import Solution
 from uc_models.system.dispatch import dispatch
-from uc_models.system.schedules import schedule_of
+from uc_models.system.schedules import schedule_of, with_ties_broken
 
 Judge = Callable[[Floats, str], bool]
 
@@ -29,8 +29,12 @@ class Decomposed(Run):
         objective = self.system.objective(solution)
         if not self.would_gain(objective):
             return False
+        solution = with_ties_broken(self.system, solution)
         values = self.translation.values(solution)
-        if not np.isclose(self.translation.reading.matrix.objective(values), objective, 1e-7, 1e-3):
+        slack = 500 * self.resolution
+        if not np.isclose(
+            self.translation.reading.matrix.objective(values), objective, 1e-7, slack
+        ):
             raise DeclinedError("the objective has another value in the system")
         if sound := self.judge(values, source):
             self.keep(Best(schedule_of(self.system, solution), objective, solution), source)

@@ -11,7 +11,7 @@ from uc_models.data.values import Flags, Floats, Ints
 from uc_models.milp import Model, layout_of
 from uc_models.modelling.compiled import compile_model
 from uc_models.solvers.linear import Linear, Relation
-from uc_models.solvers.matrix import Matrix
+from uc_models.solvers.matrix import Matrix, typical_size
 from uc_models.solvers.program import Columns, compressed
 
 
@@ -58,11 +58,14 @@ class Reading:
         return Edits(bounds, self._added_cost(built), *self._changed_rows(built))
 
     def _added_cost(self, built: Matrix) -> Linear:
+        # An edit is known as a difference, which keeps too few digits of costs this much smaller.
+        if typical_size(self.matrix.cost) < 1e-7 * typical_size(built.cost):
+            raise DeclinedError("its costs were made over ten million times smaller")
         before = np.append(built.cost, np.zeros(len(self.variables) - len(built.cost)))
         added = np.where(self.is_fixed, 0, self.by_column(self.matrix.cost) - before)
         columns = np.flatnonzero(np.abs(added) > 1e-12 * np.abs(before))
         constant = self.matrix.offset - built.offset - before @ np.nan_to_num(self.fixed)
-        constant *= abs(constant) > 1e-9
+        constant *= abs(constant) > 1e-13 * (abs(self.matrix.offset) + abs(built.offset))
         return Linear(constant, np.zeros(len(columns), dtype=int), columns, added[columns])
 
     def _changed_rows(self, built: Matrix) -> tuple[Relation, Ints, list[Any], Ints]:

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from uc_models.checking.checker import check_units_and_lines
-from uc_models.data.errors import InputError, SolverError
+from uc_models.data.errors import InputError
 from uc_models.data.options import Options
 from uc_models.data.result import Progress, Result
 from uc_models.data.schedule import Schedule
@@ -22,7 +22,7 @@ from uc_models.milp import Model, add_new_rows, layout_of
 from uc_models.modelling.compiled import UNBOUNDED
 from uc_models.runtime import deadline
 from uc_models.solvers.events import Bound, Finished, Incumbent, StartVerdict
-from uc_models.solvers.highs import solve_lp
+from uc_models.solvers.marginal import fixed_lp
 from uc_models.solvers.matrix import Matrix
 from uc_models.solvers.runner import Runner
 from uc_models.system.description import Rule
@@ -78,9 +78,11 @@ class ModelSolve:
         self.run, self.model, self.steer = run, model, steer
         self.values: Floats | None = None  # The best so far, for the matrix
         self.begun = False
+        self.fractional: str | None = None  # A relaxed commitment that the last solution had
 
     def complete(self, start: Schedule | None) -> None:
         self.reading = Reading(self.model)
+        self.run.set_resolution(self.reading.matrix.cost)
         try:
             if self.run.options.method == "auto":
                 self.decompose(start)
@@ -88,6 +90,11 @@ class ModelSolve:
                 self.begin(start)
             while not self.search():
                 pass
+            if self.fractional:
+                raise InputError(
+                    f"{self.fractional} is relaxed, and the optimum has the unit partly on, which "
+                    "is no schedule. Solve an LP relaxation with a solver of your own"
+                )
         finally:
             if self.values is not None:
                 self.reading.compiled.load(self.values)
@@ -163,6 +170,12 @@ class ModelSolve:
     def judge(self, values: Floats, source: str) -> bool:
         """An edit may add supply, so the system's rules are judged on the model's own rows."""
         run, reading, matrix = self.run, self.reading, self.reading.matrix
+        on = reading.layout.milp.units.on.column
+        share = reading.by_column(values)[on]
+        partly = on[np.abs(share - np.round(share)) >= 1e-3]
+        self.fractional = reading.variables[partly[0]].name if len(partly) else None
+        if self.fractional:
+            return False
         schedule = schedule_in(reading.layout.milp, reading.by_column(values))
         rows, columns = matrix.broken_rows(values), np.flatnonzero(matrix.out_of_bounds(values))
         broken = [reading.compiled.constraints[row].name for row in rows[:1]]
@@ -177,10 +190,8 @@ class ModelSolve:
     def prices(self) -> Priced:
         matrix = self.with_new_rows()
         assert self.values is not None
-        fixed = matrix.fixed(np.flatnonzero(matrix.integer), self.values)
-        solved = solve_lp(fixed.relaxed())
-        if solved is None:
-            raise SolverError("HiGHS could not solve the model with its integer variables fixed")
+        directions = np.isin(self.reading.place, self.reading.layout.milp.joined.directions)
+        fixed, solved = fixed_lp(matrix, self.values, np.flatnonzero(directions))
         row_of = {id(each): row for row, each in enumerate(self.reading.compiled.constraints)}
 
         def rows_of(rule: Rule) -> Ints:
@@ -191,6 +202,11 @@ class ModelSolve:
                 dtype=int,
             )
 
+        milp = self.reading.layout.milp
+        own = milp.joined.columns.column
+        now, built = self.reading.by_column(matrix.cost)[own], milp.system.terms.cost[: len(own)]
+        same_penalties = np.allclose(now, built, atol=0)
         assert self.run.best.schedule
         on = self.run.best.schedule.commitment == 1
-        return prices_in(self.run.system, on, fixed, solved, rows_of)
+        with deadline.within(self.run.seconds_for_prices):
+            return prices_in(self.run.system, on, fixed, solved, rows_of, capped=same_penalties)

@@ -99,7 +99,9 @@ def _first_solution(
 def _drawn_to(run: Run, matrix: Matrix, commitment: Ints, values: Floats) -> Matrix:
     """The same model, with a price on each commitment that differs from these values."""
     fleet = run.fleet
-    penalty = CHANGE_PENALTY * fleet.typical_price * np.mean(fleet.p_min + fleet.span)
+    penalty = (
+        CHANGE_PENALTY * fleet.typical_price * (fleet.p_min + fleet.span).sum() / max(fleet.size, 1)
+    )
     cost = matrix.cost.copy()
     cost[commitment] += penalty * (1 - 2 * values[commitment])
     return replace(matrix, cost=cost, offset=matrix.offset + penalty * values[commitment].sum())

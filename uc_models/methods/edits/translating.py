@@ -45,7 +45,10 @@ class Translation:
         image = self._image()
         system.program.pay((image * self.cost).sum() + cost.constant + constant)
         columns, bounds = image.take(self.narrowed).column, system.program.bounds
-        bounds.low[columns], bounds.high[columns] = (x[self.narrowed] for x in self.ranges[:2])
+        bounds.low[columns] = self.ranges.low[self.narrowed]
+        # The system may have a cap that its rows imply, where the model has none.
+        capped = np.minimum(bounds.high[columns], self.ranges.high[self.narrowed])
+        bounds.high[columns] = np.maximum(capped, bounds.low[columns])
         given_up = self._add_rows(image)
         if any(map(len, (rows.low, given_up, self.narrowed, self.own.cell))) or self.cost.any():
             system.give_up(given_up)

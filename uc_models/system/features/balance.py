@@ -60,7 +60,10 @@ def _add_shedding(system: System) -> None:
     """Where the place can make no difference, every load is shed by the same share."""
     buses, problem, price = system.buses, system.problem, system.problem.shed_price
     loads, cost = np.maximum(buses.loads, 0) * (price is not None), 0 if price is None else price
-    limited = problem.network is not None and is_limited(problem.network)
+    # A user may give any line of a model a limit.
+    limited = problem.network is not None and (
+        is_limited(problem.network) or (system.is_stated and bool(problem.network.lines))
+    )
     if limited and not system.is_stated and loads.any(axis=1).sum() > FEW_BUSES:
         system.sheds_on_demand = True
         return
@@ -79,13 +82,18 @@ def _add_shedding(system: System) -> None:
 
 
 def _add_surplus(system: System) -> None:
-    """At any bus."""
+    """Output that is thrown away at a price, at any bus.
+
+    The balance keeps the surplus under all that can be injected, and that cap gives the Lagrangian
+    dual a finite value. A user's model has no cap, since an edit may add any supply.
+    """
     buses, fleet, price = system.buses, system.fleet, system.problem.surplus_price
     if price is None:
         return
     low, high, _ = system.program.bounds
     given = np.maximum(buses.injections.extremes(low, high)[1], 0) + np.maximum(-buses.loads, 0)
-    most = np.broadcast_to(given.sum(axis=0) + (fleet.p_min + fleet.span).sum(), given.shape)
+    supply = np.inf if system.is_stated else given.sum(axis=0) + (fleet.p_min + fleet.span).sum()
+    most = np.broadcast_to(supply, given.shape)
     if system.problem.network:
         surplus: Linear = system.columns("bus_surplus", of=buses.names, high=most, cost=price)
         system.record("bus_surplus", surplus, buses.names)

@@ -7,7 +7,7 @@ from uc_models.data.provisions import Budget
 from uc_models.data.usage import co2_per_fuel
 from uc_models.solvers.linear import Linear
 from uc_models.system.description import Allowance, Lack, Quote, System
-from uc_models.system.signals import Signal, signal_sizes
+from uc_models.system.signals import Signal
 
 ADVICE = "Ease it, or give it a price."
 UNITS = {"energy": "MWh", "fuel": "units of fuel", "co2": "t"}
@@ -17,8 +17,7 @@ def add_budgets(system: System) -> None:
     for budget in system.problem.budgets:
         within = np.zeros(len(system.periods))
         within[budget.span] = 1
-        used, most_possible = _use(system, budget)
-        used *= within
+        used = _use(system, budget) * within
         for side, sign, limit, verb in (
             ("most", -1, budget.most, "is exceeded"),
             ("least", 1, budget.least, "is not reached"),
@@ -29,7 +28,7 @@ def add_budgets(system: System) -> None:
             overrun = system.columns(
                 f"budget_{side}_overrun",
                 of=budget.name,
-                high=limit if sign > 0 else most_possible,
+                high=np.inf,
                 cost=(budget.price or 0) / system.hours,
                 where=last & (budget.price is not None),
             )
@@ -48,10 +47,10 @@ def add_budgets(system: System) -> None:
             )
 
 
-def _use(system: System, budget: Budget) -> tuple[Linear, float]:
-    """By period; and a limit to what it can come to."""
+def _use(system: System, budget: Budget) -> Linear:
+    """What the budget's members use of it in each period."""
     problem, fleet, names = system.problem, system.fleet, members_of(system.problem, budget)
-    member = np.array([unit.name in names for unit in problem.units])
+    member = np.array([unit.name in names for unit in problem.units], dtype=bool)
     per_mw, per_fuel = {
         "energy": (system.hours, 0),
         "fuel": (0, 1),
@@ -60,13 +59,11 @@ def _use(system: System, budget: Budget) -> tuple[Linear, float]:
             co2_per_fuel(problem),
         ),
     }[budget.quantity]
-    used, most = Linear(np.zeros(fleet.periods)), 0.0
+    used = Linear(np.zeros(fleet.periods))
     for signal, weight in ((Signal.POWER, per_mw * member), (Signal.FUEL, per_fuel * member)):
         if weight.any():
             used += (system.signal(signal) * weight[:, None]).sum(axis=0)
-            most += fleet.periods * weight @ signal_sizes(fleet, signal)
     for name, plant in system.plants.items():
         if name in names:
             used += system.hours * plant.output
-            most += system.hours * plant.high.sum()
-    return used, most
+    return used

@@ -26,6 +26,7 @@ def _add_link(system: System, link: Link) -> Linear:
     tempting = (most_out * most_back > 0) & ((link.efficiency < 1) | (link.cost < 0))
     if tempting.any():
         outward = system.columns("link_outward", of=link.name, high=1, whole=True, where=tempting)
+        system.directions.append(outward)
         for name, one_way in (
             ("out", out <= most_out * outward),
             ("back", back <= most_back * (1 - outward)),

@@ -108,8 +108,8 @@ class _UnitShares:
 def _pools(system: System, direction: str, products: Sequence[Reserve]) -> Pools:
     units, numbers = system.problem.units, dict[object, int]()
     members = [members_of(system.problem, product) for product in products]
-    serves = np.array([[unit.name in each for each in members] for unit in units])
-    ramp = np.array([[getattr(unit, f"ramp_{direction}")] for unit in units])
+    serves = np.array([[unit.name in each for unit in units] for each in members], dtype=bool).T
+    ramp = np.array([getattr(unit, f"ramp_{direction}") for unit in units])[:, None]
     hours = np.array([np.inf if p.response_time is None else p.response_time for p in products])
     with np.errstate(invalid="ignore"):  # No limit on either is no cap, even if the other is 0.
         cap = ramp * hours

@@ -33,7 +33,9 @@ def _add_store(system: System, store: Storage) -> None:
     level = columns("level", low=low, high=high, cost=store.level_cost)
     gain = store.charge_efficiency * charge - discharge / store.discharge_efficiency
     if np.any(store.inflow):
-        gain += store.inflow - columns("spill", high=store.inflow, cost=store.spill_cost)
+        spill = columns("spill", high=store.inflow, cost=store.spill_cost)
+        gain += store.inflow - spill
+        system.spills.append((spill, level))
     before = level.before(level[-1] if store.level_before is None else store.level_before)
     kept = (1 - store.standing_loss) ** system.hours
     balanced = level == kept * before + system.hours * gain
@@ -72,6 +74,7 @@ def _add_modes(system: System, store: Storage, charge: Linear, discharge: Linear
     if not (may_charge.any() or may_discharge.any()):
         return
     charging = switch("charging", may_charge)
+    system.directions.append(charging * (np.asarray(store.p_charge_min) == 0))
     require("charge_max", charge <= store.most_charge * charging, may_charge)
     require("charge_min", charge >= store.p_charge_min * charging, store.p_charge_min > 0)
     # With no minimum rate, not charging is all the leave that discharging needs.

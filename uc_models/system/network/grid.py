@@ -15,6 +15,8 @@ from uc_models.runtime import deadline
 
 FAINT = 2e-3  # Outage factors under this are worked out again where they could matter.
 AT_ONCE = 64  # Solves
+CANCELLED = 1e-9  # Reactances whose sum is this share of their size cancel, but for rounding.
+CANCELLING = "the lines' reactances cancel, so that flows are undefined"
 
 
 def grid_of(network: Network) -> "Grid":
@@ -58,9 +60,31 @@ class Grid:
     def _factor(self) -> Any:
         matrix = (self.incidence.T @ self.weighted)[self.free][:, self.free]
         try:
-            return splu(matrix.tocsc(), "MMD_AT_PLUS_A", 0.01, options={"SymmetricMode": True})
+            factor = splu(matrix.tocsc(), "MMD_AT_PLUS_A", 0.01, options={"SymmetricMode": True})
         except RuntimeError:
-            raise InputError("the lines' reactances cancel, so that flows are undefined") from None
+            raise InputError(CANCELLING) from None
+        if (self.susceptance < 0).any():  # Rounding can hide that the matrix is singular.
+            trial = factor.solve(np.random.default_rng(0).uniform(size=len(self.free)))
+            if np.abs(self.weighted[:, self.free] @ trial).max() > len(self.free) / CANCELLED:
+                raise InputError(CANCELLING)
+        return factor
+
+    @cached_property
+    def amplification(self) -> float:
+        """A bound on the flow on any line for each MW injected, before or after a contingency.
+
+        With positive reactances it is 1: power flows down the angles, and so round no loop. A line
+        with a negative reactance counts as a further source, as large as its own flow can be.
+        """
+        negative = np.flatnonzero(self.susceptance < 0)
+        if not len(negative):
+            return 1.0
+        own = np.ptp(self.angles(self.weighted[negative].T.toarray()), axis=0).sum()
+        base = 1 + own
+        if not (len(self.lost) and len(self.guarded)):
+            return float(base)
+        taken_over = sum(np.abs(self.outage_factors(line)).max() for line in negative.tolist())
+        return float(base + taken_over * base)
 
     def angles(self, injection: Floats) -> Floats:
         angles = np.zeros(injection.shape)
@@ -87,7 +111,7 @@ class Grid:
             angles, each = self.angles(self.incidence[lost].T.toarray()), np.arange(len(lost))
             across = angles[self.ends[lost, 0], each] - angles[self.ends[lost, 1], each]
             divisors[first : first + AT_ONCE] = divisor = 1 - self.susceptance[lost] * across
-            if np.abs(divisor).min() < 1e-10:
+            if np.abs(divisor).min() < CANCELLED:
                 raise InputError("after a contingency the reactances cancel: flows are undefined")
             factors = watching @ angles / divisor
             factors[self.guarded[:, None] == lost] = 0  # A lost line carries nothing.

@@ -56,12 +56,8 @@ class FlowLimits:
         self.overload = np.full(self.price.shape, -1)  # The column of each, once it has one
         self.known: set[tuple[int, int, int, int]] = set()
         self.added: list[tuple[Limits, Ints]] = []  # With their rows' numbers
-        fleet, (low, high, _) = system.fleet, system.program.bounds
-        least, most = flows.buses.injections.extremes(low, high)
-        moved = np.maximum(-least, most).sum(axis=0) + np.abs(flows.buses.loads).sum(axis=0)
-        self.most_flow = 2 * float(
-            (fleet.p_min + fleet.span).sum() + moved.max() + np.abs(flows.pushed).max(initial=0)
-        )
+        # A user's model needs no cap, and an edit could make any cap untrue.
+        self.most_overload = np.full(len(self.names), np.inf)
 
     def flow_of(self, system: System, limits: Limits) -> Linear:
         raise NotImplementedError
@@ -172,7 +168,7 @@ class FlowLimits:
             ]
             cost = self.price[line, period]
             columns = system.columns(
-                "overload", of=labels, period=period, high=self.most_flow, cost=cost
+                "overload", of=labels, period=period, high=self.most_overload[line], cost=cost
             )
             self.overload[line, period] = columns.column
 
@@ -207,8 +203,9 @@ class FlowLimits:
         prices, found = padded(prices, system.program.height), []
         for rows, numbers in self.added:
             worth = -prices[numbers] / system.hours
+            binds = worth > 1e-7 * system.fleet.typical_price / system.hours
             for (line, lost, _, t), price in zip(
-                _keys(rows.chosen(worth > 1e-6)), worth[worth > 1e-6].tolist(), strict=True
+                _keys(rows.chosen(binds)), worth[binds].tolist(), strict=True
             ):
                 found.append(
                     BindingLimit(

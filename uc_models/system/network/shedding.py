@@ -28,7 +28,7 @@ class Shedding:
         if bus_prices is not None:
             margin = self._margin(bus_prices)
             rank = np.lexsort((-self.loads, -margin), axis=0).argsort(axis=0)
-            wanted &= (margin > 1e-6) & (
+            wanted &= (margin > 1e-9 * self.price) & (
                 rank < np.maximum(A_PERIOD, (self.column >= 0).sum(axis=0))
             )
         bus, t = np.nonzero(wanted)

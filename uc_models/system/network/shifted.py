@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from uc_models.data.network import stacked
 from uc_models.data.values import Floats, Ints
 from uc_models.solvers.linear import Linear
 from uc_models.system.description import System, padded
@@ -18,6 +19,8 @@ class ShiftedLimits(FlowLimits):
     def __init__(self, system: System, flows: Flows, shedding: Shedding | None) -> None:
         super().__init__(system, flows)
         self.shedding = shedding
+        if np.isfinite(self.price).any():
+            self.most_overload = _most_overload(system, flows)
         # One row of factors by bus serves a limit in all periods.
         self.factors = np.zeros((0, flows.grid.buses))
         self.kind_of: dict[tuple[int, int, float], int] = {}
@@ -64,9 +67,8 @@ class ShiftedLimits(FlowLimits):
         by_period = Linear(np.zeros(injections.shape[1]), t, np.arange(len(t)), injections.coef)
         taken = by_period.take(periods)
         coef = taken.coef * factors[taken.cell, bus[taken.column]]
-        return Linear(taken.constant, taken.cell, injections.column[taken.column], coef).terms(
-            coef != 0
-        )
+        constant = np.einsum("rb,br->r", factors, injections.constant[:, periods])
+        return Linear(constant, taken.cell, injections.column[taken.column], coef).terms(coef != 0)
 
     def _kinds(self, rows: Limits) -> Ints:
         keys = list(zip(rows.line.tolist(), rows.lost.tolist(), rows.sign.tolist(), strict=True))
@@ -117,3 +119,25 @@ class ShiftedLimits(FlowLimits):
         return prices[system.balance_rows][self.flows.buses.island] + self.congestion(
             system, prices
         )
+
+
+def _most_overload(system: System, flows: Flows) -> Floats:
+    """By line and interface: an overload that no dispatch can pass, in any contingency.
+
+    An overload stands in many rows, and so needs a cap for the Lagrangian dual to be finite. The
+    cap cuts off no optimum, because an overload costs money and need never exceed its flow.
+    """
+    fleet, buses, (low, high, _) = system.fleet, flows.buses, system.program.bounds
+    # The loads count twice, for shedding whose columns are not there yet.
+    by_bus = np.abs(buses.injections.extremes(low, high)).max(axis=0) + 2 * np.abs(buses.loads)
+    # A phase shift acts as a transfer between its line's ends, less as much on the line itself.
+    injected = (fleet.p_min + fleet.span).sum() + (
+        by_bus.sum(0) + np.abs(flows.pushed).sum(0)
+    ).max()
+    on_a_line = injected * (flows.grid.amplification + 1)
+    on_links = np.abs(flows.link_flows.extremes(low, high)).max(axis=(0, 2))
+    on_lines = np.full(len(flows.normal), on_a_line)
+    interfaces, periods = flows.network.interfaces, len(system.periods)
+    limits = np.hstack([stacked(interfaces, side, periods) for side in ("most", "least")])
+    across = np.abs(flows.weights) @ np.append(on_lines, on_links)
+    return np.append(on_lines, across + np.nan_to_num(np.abs(limits), posinf=0).max(axis=1))
