@@ -1,7 +1,9 @@
 """What becomes of each of PyPSA's inputs. One that is not listed is refused where it is set."""
 
+from math import inf
+
 _EXPANSION = "capacity is not chosen here; n.optimize.fix_optimal_capacities() fixes it"
-_INVESTMENT = {  # They bear only on extendable capacity, or on investment periods.
+_INVESTMENT = {  # They bear only on extendable capacity, or on which assets a period has.
     *("capital_cost", "overnight_cost", "discount_rate", "fom_cost", "build_year", "lifetime"),
     *(f"{size}_nom_{what}" for size in "pse" for what in ("min", "max", "set", "mod")),
     *("state_of_charge_initial_per_period", "cyclic_state_of_charge_per_period"),
@@ -56,7 +58,6 @@ _OF_A_STORE = {
     "marginal_cost_quadratic": "a store's costs are linear",
 }
 REFUSED = {
-    "GlobalConstraint": {"investment_period": "there are no investment periods"},
     "Generator": {"p_nom_extendable": _EXPANSION, "maintainable": "maintenance is not planned"},
     "StorageUnit": {
         "p_nom_extendable": _EXPANSION,
@@ -75,8 +76,31 @@ REFUSED = {
         "committable": "only generators are committed",
         "marginal_cost_quadratic": "a link's cost is linear",
         "delay": "a link delivers at once",
-        **dict.fromkeys(("ramp_limit_up", "ramp_limit_down"), "a link has no ramps"),
     },
+}
+
+# Each is refused by its own reader, and only where it would matter.
+REFUSED_IN_PART = {
+    "GlobalConstraint": {"investment_period"},
+    "Link": {f"ramp_limit_{way}" for way in ("up", "down", "start_up", "shut_down")},
+}
+
+# Figures that an earlier solve or a division may leave a rounding error outside their range
+_SIZE, _SHARE = (0, inf), (0, 1)
+RANGES: dict[str, dict[str, tuple[float, float]]] = {
+    "Generator": dict.fromkeys(("p_nom", "p_min_pu", "p_max_pu", "e_sum_max"), _SIZE),
+    "StorageUnit": {
+        **dict.fromkeys(("p_nom", "p_max_pu", "max_hours", "inflow"), _SIZE),
+        **dict.fromkeys(("state_of_charge_initial", "state_of_charge_set"), _SIZE),
+        **dict.fromkeys(("efficiency_store", "efficiency_dispatch", "standing_loss"), _SHARE),
+        "p_min_pu": (-inf, 0),
+    },
+    "Store": {
+        **dict.fromkeys(("e_nom", "e_min_pu", "e_max_pu", "e_initial", "e_set"), _SIZE),
+        "standing_loss": _SHARE,
+    },
+    **{kind: dict.fromkeys(("s_nom", "s_max_pu"), _SIZE) for kind in ("Line", "Transformer")},
+    "Link": {"p_nom": _SIZE},
 }
 
 _ANYWHERE = _INVESTMENT | _LABELS | _POWER_FLOW | _MAINTENANCE

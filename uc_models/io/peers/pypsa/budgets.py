@@ -6,10 +6,11 @@ import numpy as np
 
 from uc_models.data.errors import at, require_choice
 from uc_models.data.provisions import Budget
-from uc_models.data.values import Flags, Floats
+from uc_models.data.values import Floats
+from uc_models.io.peers.pypsa.generators import takes_power
 from uc_models.io.peers.pypsa.source import Source
 
-SIDES = {"<=": ("most",), ">=": ("least",), "==": ("least", "most")}
+SENSES = ("<=", ">=", "==")
 ACYCLIC = {"StorageUnit": "cyclic_state_of_charge", "Store": "e_cyclic"}
 
 
@@ -23,11 +24,14 @@ def co2_rates(source: Source) -> Floats:
 
 
 def budgets(source: Source) -> list[Budget]:
-    given, found = source.of["Generator"], []
+    given, found, constraints = source.of["Generator"], [], source.of["GlobalConstraint"]
+    dated = np.isfinite(constraints.fixed("investment_period").astype(float))
+    why = "the network has no investment periods"
+    constraints.refuse("investment_period", dated & (source.period is None), why)
     limits = {"least": "e_sum_min", "most": "e_sum_max"}
     for name in limits.values():
         limited = np.isfinite(given.fixed(name).astype(float))
-        given.refuse(name, limited & _takes_power(source), "its generator can take power")
+        given.refuse(name, limited & takes_power(given), "its generator can take power")
     sums = {side: given.fixed(name) * abs(given.fixed("sign")) for side, name in limits.items()}
     for row in np.flatnonzero((sums["least"] > 0) | (sums["most"] < np.inf)):
         scale, name = _scale(source), given.names[row]
@@ -38,7 +42,7 @@ def budgets(source: Source) -> list[Budget]:
     for kind, read in (("primary_energy", _cap), ("operational_limit", _operational_limit)):
         for name, row in _of_type(source, kind).items():
             with at(f"GlobalConstraint {name!r}"):
-                require_choice("sense", row["sense"], SIDES)
+                require_choice("sense", row["sense"], SENSES)
                 found += read(source, str(name), row)
     return found
 
@@ -54,18 +58,19 @@ def _cap(source: Source, name: str, row: Any) -> list[Budget]:
         (attribute != _emission(source), "carrier_attribute", "only one emission is counted"),
         (stored.any(), "carrier_attribute", "it counts what a store gives up"),
         ((content < 0).any(), "carrier_attribute", "it counts emissions below 0"),
-        (content[_takes_power(source)].any(), "carrier_attribute", "it counts what takes power"),
+        (content[takes_power(given)].any(), "carrier_attribute", "it counts what takes power"),
     ):
         if wrong:
             source.refusals.add(field, "GlobalConstraint", [name], why)
             return []
-    return [Budget(name, "co2", most=row["constant"] * _scale(source))]
+    limit = row["constant"] * _scale(source)
+    return [Budget(name, "co2", most=limit)] if limit < np.inf else []
 
 
 def _operational_limit(source: Source, name: str, row: Any) -> list[Budget]:
     carrier, given = row["carrier_attribute"], source.of["Generator"]
     counted = np.array([each == carrier for each in given.texts("carrier")], dtype=bool)
-    odd = _takes_power(source) | (given.fixed("sign") != 1)
+    odd = takes_power(given) | (given.fixed("sign") != 1)
     if carrier in _carriers_of_stores(source) or odd[counted].any():
         why = "it counts a store, or a generator that has a sign or takes power"
         source.refusals.add("carrier_attribute", "GlobalConstraint", [name], why)
@@ -73,8 +78,19 @@ def _operational_limit(source: Source, name: str, row: Any) -> list[Budget]:
     members = [each for each, counts in zip(given.names, counted, strict=True) if counts]
     if not members:
         return []
-    sides: dict[str, Any] = dict.fromkeys(SIDES[row["sense"]], row["constant"] * _scale(source))
-    return [Budget(name, "energy", members=members, **sides)]
+    limit, found = row["constant"] * _scale(source), []
+    for side, own_name in budget_names(name, row["sense"]).items():
+        sides: dict[str, Any] = {side: max(limit, 0) if side == "least" else limit}
+        if sides[side] < np.inf or side == "least":
+            found.append(Budget(own_name, "energy", members=members, **sides))
+    return found
+
+
+def budget_names(constraint: str, sense: str) -> dict[str, str]:
+    """By side. An equality is two budgets, since a budget's price does not say which side binds."""
+    if sense == "==":
+        return {"most": constraint, "least": f"{constraint} (least)"}
+    return {"most" if sense == "<=" else "least": constraint}
 
 
 def _scale(source: Source) -> float:
@@ -83,9 +99,11 @@ def _scale(source: Source) -> float:
 
 
 def _of_type(source: Source, kind: str) -> dict[Any, Any]:
-    """The other types limit expansion."""
-    rows = source.of["GlobalConstraint"].static.iterrows()
-    return {name: row for name, row in rows if row["type"] == kind}
+    """Those that hold in this investment period. The other types limit expansion."""
+    given = source.of["GlobalConstraint"]
+    periods = given.fixed("investment_period").astype(float)
+    holds = np.isnan(periods) | (periods == source.period) | (source.period is None)
+    return {name: row for name, row in given.static[holds].iterrows() if row["type"] == kind}
 
 
 def _emission(source: Source) -> str:
@@ -109,8 +127,3 @@ def _carriers_of_stores(source: Source) -> list[str]:
         )
         if not cyclic
     ]
-
-
-def _takes_power(source: Source) -> Flags:
-    given = source.of["Generator"]
-    return np.asarray((given.fixed("sign") < 0) | (given.series("p_min_pu") < 0).any(axis=1))

@@ -29,6 +29,7 @@ def problem_from_pypsa_file(path: Path, name: str, span: Span, refusals: Refusal
             "it is a PyPSA network, which needs PyPSA to read it: pip install pypsa"
         ) from None
     from uc_models.io.peers.pypsa.reading import problem_of, require_network
+    from uc_models.io.peers.pypsa.snapshots import snapshot_labels
 
     try:
         with _quietly(pypsa):
@@ -42,7 +43,7 @@ def problem_from_pypsa_file(path: Path, name: str, span: Span, refusals: Refusal
     require_network(network)
     if path.is_dir():
         _require_nothing_passed_over(path, network)
-    snapshots = network.snapshots[span.periods(list(map(time_label, network.snapshots)))]
+    snapshots = network.snapshots[span.periods(snapshot_labels(network, network.snapshots))]
     return problem_of(network, snapshots, refusals, name, labelled=False)
 
 

@@ -9,12 +9,17 @@ import numpy as np
 from uc_models.data.assets import FlexibleLoad, Renewable
 from uc_models.data.unit import Unit
 from uc_models.data.values import Flags, Floats
-from uc_models.io.peers.pypsa.source import Source
+from uc_models.io.peers.pypsa.ramps import RAMPS, binding_ramps
+from uc_models.io.peers.pypsa.source import Components, Source, in_order
 from uc_models.io.peers.refusals import listed
 from uc_models.io.peers.translating import giving_and_taking, limits_by_period, steady
 
 log = logging.getLogger(__name__)
-RAMPS = {"up": "start_up", "down": "shut_down"}
+LARGEST_PLANT = 1e7  # MW. A generator past this stands for a market or for shedding.
+
+
+def takes_power(given: Components) -> Flags:
+    return np.asarray((given.fixed("sign") < 0) | (given.series("p_min_pu") < 0).any(axis=1))
 
 
 class Generators:
@@ -27,7 +32,6 @@ class Generators:
         self._refuse_what_a_unit_cannot_do()
         self.sign = given.fixed("sign").astype(float)
         self.size = np.abs(self.sign) * given.fixed("p_nom").astype(float)
-        self.size = np.where(np.isinf(self.size), given.size("p_nom"), self.size)
         self.low, self.high = self._range()
         self.cost = given.series("marginal_cost") * source.weight / self.sign[:, None]
         self.stand_by = given.series("stand_by_cost") * source.weight * self.committable[:, None]
@@ -44,9 +48,10 @@ class Generators:
         """What is free to run at any steady output is a unit too, so that it shows as thermal."""
         gives = (self.low >= 0).all(axis=1)
         is_steady = (np.ptp(self.high, axis=1) == 0) & (self.high[:, 0] > 0)
-        ordinary = gives & is_steady & (self.sign == 1) & (self.size == self.given.size("p_nom"))
+        is_plant = (self.size <= LARGEST_PLANT) | np.isinf(self.size)
+        ordinary = gives & is_steady & (self.sign == 1) & is_plant
         is_unit = self._needs_a_unit() | ordinary | (gives & (self.co2_rates > 0))
-        if not is_unit.any():  # A problem needs one.
+        if not is_unit.any():  # Stored results of such networks have this one among their units.
             is_unit[np.flatnonzero(gives)[:1]] = True
         self._warn_where_its_code_differs()
         plants: list[Unit | Renewable | FlexibleLoad] = []
@@ -62,13 +67,19 @@ class Generators:
 
     def _needs_a_unit(self) -> Flags:
         given = self.given
-        ramped = [np.isfinite(given.series(f"ramp_limit_{way}")).any(axis=1) for way in RAMPS]
+        gives = ~takes_power(given)
+        ramped = [np.isfinite(given.series(f"ramp_limit_{x}")).any(axis=1) & gives for x in RAMPS]
         squared = given.series("marginal_cost_quadratic").any(axis=1)
-        return np.asarray(self.committable | ramped[0] | ramped[1] | squared)
+        return np.asarray(
+            np.any([self.committable, squared, *ramped, *binding_ramps(given).values()], axis=0)
+        )
 
     def _refuse_what_a_unit_cannot_do(self) -> None:
-        given, is_unit = self.given, self._needs_a_unit()
+        given = self.given
         why = "with commitment, ramps or a quadratic cost, it cannot take power"
+        for name, binds in binding_ramps(given).items():
+            given.refuse(name, binds & takes_power(given) & ~self.committable, why)
+        is_unit = self._needs_a_unit()
         given.refuse("sign", given.fixed("sign") == 0, "it is 0")
         given.refuse("sign", is_unit & (given.fixed("sign") < 0), why)
         given.refuse("p_min_pu", is_unit[:, None] & (given.series("p_min_pu") < 0), why)
@@ -84,9 +95,12 @@ class Generators:
 
     def _range(self) -> tuple[Floats, Floats]:
         given, scale = self.given, np.abs(self.sign)[:, None]
-        low, high = (given.series(f"p_{end}_pu") * self.size[:, None] for end in ("min", "max"))
-        chosen = given.series("p_set") * scale
-        low, high = np.fmax(low, chosen), np.fmin(high, chosen)
+        low, high = (given.times_size("p_nom", given.series(f"p_{x}_pu")) for x in ("min", "max"))
+        chosen = given.series("p_set")
+        limits = np.hstack([np.fmax(low, chosen), np.fmin(high, chosen)]) * scale
+        low, high = in_order(
+            *np.hsplit(given.finite("p_nom", limits, self.source.unlimited_power), 2)
+        )
         turned = self.sign[:, None] < 0
         return np.where(turned, -high, low), np.where(turned, -low, high)
 
@@ -95,7 +109,8 @@ class Generators:
         running = self.given.one_value(f"ramp_limit_{way}")
         switching = self.given.fixed(f"ramp_limit_{RAMPS[way]}").astype(float)
         neither = np.isnan(running) & np.isnan(switching)
-        one, other = (np.nan_to_num(each, nan=1) * self.size for each in (running, switching))
+        shares = np.nan_to_num(np.column_stack([running, switching]), nan=1, posinf=np.inf)
+        one, other = (self.given.times_size("p_nom", shares) * np.abs(self.sign)[:, None]).T
         return np.where(neither, np.inf, one), np.where(neither | ~self.committable, np.inf, other)
 
     def _initial_state(self) -> tuple[Floats, Floats]:

@@ -9,8 +9,9 @@ import numpy as np
 from uc_models.data.errors import at, require_known
 from uc_models.data.graph import bridges
 from uc_models.data.network import Bus, Line, Link, Network
-from uc_models.data.values import Floats
-from uc_models.io.peers.pypsa.source import Source
+from uc_models.data.values import LARGEST, Floats
+from uc_models.io.peers.pypsa.ramps import binding_ramps
+from uc_models.io.peers.pypsa.source import Source, in_order
 from uc_models.io.peers.translating import steady
 
 BASE_MVA = 100.0  # PyPSA's is 1.
@@ -69,8 +70,8 @@ def _lines(source: Source) -> list[Line]:
         on_a_loop = np.array([name not in alone for name in given.names])
         for name, where in (("x", on_ac), ("r", ~on_ac)):
             given.refuse(name, lacking & on_a_loop & where, "it is 0 on a loop: make it a link")
-        limit = given.series("s_max_pu") * given.size("s_nom")[:, None]
-        limit[np.isinf(given.fixed("s_nom").astype(float))] = np.inf
+        limit = given.times_size("s_nom", given.series("s_max_pu"))
+        limit[limit > LARGEST] = np.inf
         shift = given.series("phase_shift") if given.kind == "Transformer" else 0 * on_ac[:, None]
         has_angle = np.isfinite(given.fixed("v_ang_max").astype(float)) & ~lacking
         if given.kind == "Line":
@@ -108,9 +109,12 @@ def _on_no_loop(source: Source) -> set[str]:
 
 def _links(source: Source) -> list[Link]:
     given = source.of["Link"]
-    size, chosen = given.size("p_nom")[:, None], given.series("p_set")
-    least = np.fmax(size * given.series("p_min_pu"), chosen)
-    most = np.fmin(size * given.series("p_max_pu"), chosen)
+    for name, binds in binding_ramps(given).items():
+        given.refuse(name, binds, "a link has no ramps")
+    low, high = (given.times_size("p_nom", given.series(f"p_{end}_pu")) for end in ("min", "max"))
+    chosen = given.series("p_set")
+    limits = np.hstack([np.fmax(low, chosen), np.fmin(high, chosen)])
+    least, most = in_order(*np.hsplit(given.finite("p_nom", limits, source.unlimited_power), 2))
     efficiency, cost = given.series("efficiency"), given.series("marginal_cost") * source.weight
     ordinary = ((efficiency == 1) & (cost == 0)) | (
         (least >= 0) & (efficiency > 0) & (efficiency <= 1)

@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from uc_models.data.assets import FlexibleLoad, Renewable
@@ -13,6 +12,7 @@ from uc_models.data.unit import Unit
 from uc_models.io.peers.pypsa.budgets import budgets, co2_rates
 from uc_models.io.peers.pypsa.generators import Generators
 from uc_models.io.peers.pypsa.grid import bus_loads, network_of, with_impedances
+from uc_models.io.peers.pypsa.snapshots import are_even_steps, chosen_snapshots, snapshot_labels
 from uc_models.io.peers.pypsa.source import Source
 from uc_models.io.peers.pypsa.stores import storage_units, stores
 from uc_models.io.peers.refusals import Refusals
@@ -28,7 +28,7 @@ def from_pypsa(network: Any, snapshots: Any = None, *, ignore: Iterable[str] = (
     require_network(network)
     refusals = Refusals(ignore)
     with refusals.gathering(name := f"the network {network.name!r}"):
-        problem = problem_of(network, _chosen(network, snapshots), refusals, network.name)
+        problem = problem_of(network, chosen_snapshots(network, snapshots), refusals, network.name)
     return refusals.recorded_in(problem, name)
 
 
@@ -37,30 +37,30 @@ def require_network(network: Any) -> None:
         raise InputError(f"a pypsa.Network is needed, not {type(network).__name__}")
     if not hasattr(network.components["Generator"], "piecewise"):
         raise InputError("this PyPSA is too old: pip install 'pypsa>=1.4'")
-    for field, there in (
-        ("investment_periods", isinstance(network.snapshots, pd.MultiIndex)),
-        ("scenarios", network.has_scenarios),
-    ):
-        if there:
-            raise InputError(f"the network has {field}, which are not modelled: choose one of them")
+    if network.has_scenarios and len(network.scenarios) > 1:
+        raise InputError(
+            "the network has scenarios, which are not modelled: n.get_scenario(name) gives one"
+        )
 
 
 def problem_of(
     network: Any, snapshots: pd.Index, refusals: Refusals, name: str, *, labelled: bool = True
 ) -> Problem:
     """Snapshots that are no even steps of time are kept only to find a part of them again."""
+    if network.has_scenarios:
+        network = network.get_scenario(network.scenarios[0])
     try:
         with with_impedances(network):
             source = Source(network, snapshots, refusals)
     except ValueError as error:  # PyPSA's own, as of a line type that it does not know
         raise InputError(str(error)) from None
+    source.warn_of_period_weightings()
     generators = Generators(source, co2_rates(source))
     storage, limits = storage_units(source) + stores(source), budgets(source)
     loads, negative = without_net_supply(source.of["Bus"].names, bus_loads(source))
     grid, plants = network_of(source, loads), generators.plants()
-    if not of_kind(plants, Unit):
-        raise InputError("it has no generator that gives power")
     is_part = labelled and len(snapshots) < len(network.snapshots)
+    has_labels = is_part or are_even_steps(snapshots, source.hours)
     return Problem(
         of_kind(plants, Unit),
         loads.sum(axis=0),
@@ -70,26 +70,6 @@ def problem_of(
         budgets=limits,
         network=grid,
         period_hours=source.hours,
-        timestamps=list(snapshots) if is_part or _steps_by(snapshots, source.hours) else None,
+        timestamps=snapshot_labels(network, snapshots) if has_labels else None,
         name=name or "network",
     )
-
-
-def _chosen(network: Any, snapshots: Any) -> pd.Index:
-    every = network.snapshots
-    if snapshots is None:
-        return every
-    try:
-        wanted = pd.Series(range(len(every)), every).loc[snapshots]
-    except (KeyError, TypeError, ValueError, IndexError):
-        raise InputError(f"it has no such snapshots: {snapshots!s:.80}") from None
-    positions = np.atleast_1d(wanted)
-    if not len(positions) or (np.diff(positions) <= 0).any():
-        raise InputError("snapshots must be some of its own, in their order")
-    return every[positions]
-
-
-def _steps_by(snapshots: pd.Index, hours: float) -> bool:
-    if not isinstance(snapshots, pd.DatetimeIndex):
-        return False
-    return bool(np.allclose((snapshots[1:] - snapshots[:-1]).total_seconds(), hours * 3600))

@@ -1,5 +1,6 @@
 """A PyPSA network as arrays: its active components over the chosen snapshots."""
 
+import logging
 import re
 from collections.abc import Iterable
 from functools import cached_property
@@ -9,11 +10,15 @@ import numpy as np
 import pandas as pd
 
 from uc_models.data.errors import InputError
-from uc_models.data.values import Flags, Floats
+from uc_models.data.values import LARGEST, Flags, Floats
 from uc_models.io.peers.pypsa import attributes
+from uc_models.io.peers.pypsa.snapshots import investment_period
 from uc_models.io.peers.refusals import Refusals
+from uc_models.io.peers.unlimited import stand_in, warn_of_stand_in
 
-NO_LIMIT = 1e7  # MW or MWh, for a size of infinity
+log = logging.getLogger(__name__)
+
+ROUNDING = 1e-6  # A solver's tolerance, by which a figure from an earlier solve may miss its range
 # Within each group our names must differ, where PyPSA's need not.
 SHARE_NAMES = (("Generator", "StorageUnit", "Store"), ("Line", "Transformer", "Link"))
 
@@ -33,8 +38,9 @@ class Components:
     def __init__(self, network: Any, kind: str, snapshots: pd.Index, refusals: Refusals) -> None:
         self.kind, self._snapshots, self._refusals = kind, snapshots, refusals
         self.given = network.components[kind]
-        static = self.given.static
-        self.static = static[static["active"].astype(bool)] if "active" in static else static
+        self.static = static = self.given.static
+        if "active" in static and len(static):
+            self.static = static[self.given.get_active_assets(investment_period(snapshots)) == 1]
         self.names = list(map(own_names(network, kind).__getitem__, self.static.index))
         self._defaulted: dict[str, Flags] = {}
 
@@ -43,13 +49,20 @@ class Components:
 
     def fixed(self, attribute: str) -> Any:
         """By component."""
-        return self._or_default(attribute, self.static[attribute].to_numpy())
+        return self._as_read(attribute, self.static[attribute].to_numpy())
 
     def texts(self, attribute: str) -> list[str]:
         return [str(each) for each in self.static[attribute]]
 
-    def size(self, attribute: str) -> Floats:
-        return np.minimum(self.fixed(attribute).astype(float), NO_LIMIT)
+    def times_size(self, size: str, shares: Floats) -> Floats:
+        """By component and period. As in PyPSA, a share of 0 of an infinite size is 0."""
+        return shares * np.where(shares == 0, 0, self.fixed(size).astype(float)[:, None])
+
+    def finite(self, attribute: str, values: Floats, instead: float) -> Floats:
+        """The values, by component and period, with `instead` for those that are no limit."""
+        endless = np.abs(values) > LARGEST
+        warn_of_stand_in(attribute, self.kind, self.static.index[endless.any(axis=1)], instead)
+        return np.where(endless, np.copysign(instead, values), values)
 
     def series(self, attribute: str) -> Floats:
         """By component and period."""
@@ -63,7 +76,7 @@ class Components:
             for row, t in np.argwhere(np.isnan(values))[:1]:
                 who = f"{self.kind} {self.static.index[row]!r}"
                 raise InputError(f"{attribute} of {who} has no value at {self._snapshots[t]}")
-        return self._or_default(attribute, values)
+        return self._as_read(attribute, values)
 
     def one_value(self, attribute: str, where: Any = True) -> Floats:
         """By component, for what may be a series in PyPSA and not here."""
@@ -80,6 +93,7 @@ class Components:
 
     def refuse_what_is_not_read(self) -> None:
         known = attributes.READ[self.kind] | attributes.HARMLESS[self.kind]
+        known |= attributes.REFUSED_IN_PART.get(self.kind, set())
         refused = attributes.REFUSED.get(self.kind, {})
         for name in self._inputs:
             if name not in known and not re.search(r"\D([2-9]|\d\d+)$", name):  # A further port
@@ -106,7 +120,10 @@ class Components:
         values = self.series(attribute) if may_vary else self.fixed(attribute)
         return np.asarray(pd.notna(values) & (values != self._default(attribute)))
 
-    def _or_default(self, attribute: str, values: Any) -> Any:
+    def _as_read(self, attribute: str, values: Any) -> Any:
+        if ends := attributes.RANGES.get(self.kind, {}).get(attribute):
+            within = np.clip(values := values.astype(float), *ends)
+            values = np.where(np.isclose(values, within, rtol=0, atol=ROUNDING), within, values)
         if attribute in self._defaulted:
             values = values.copy()
             values[self._defaulted[attribute]] = self._default(attribute)
@@ -132,6 +149,45 @@ class Source:
         else:
             self.hours = float(objective[0]) if (objective == objective[0]).all() else 1.0
         self.weight = objective / self.hours
+        self.period = investment_period(snapshots)
+
+    @cached_property
+    def unlimited_power(self) -> float:
+        """The MW that stand in for an infinite size."""
+        return stand_in(self._stated_power)
+
+    @cached_property
+    def unlimited_energy(self) -> float:
+        """The MWh that stand in for an infinite size."""
+        first_levels = [
+            *self.of["Store"].fixed("e_initial"),
+            *self.of["StorageUnit"].fixed("state_of_charge_initial"),
+        ]
+        inflow = self.of["StorageUnit"].series("inflow").sum()
+        moved = self.hours * (len(self.snapshots) * self._stated_power + inflow)
+        return stand_in(moved + sum(first_levels))
+
+    @cached_property
+    def _stated_power(self) -> float:
+        """The peak of every load, and every finite size that could give or take power."""
+        generators, stores = self.of["Generator"], self.of["Store"]
+        sizes = np.abs(
+            [
+                *np.abs(self.of["Load"].series("p_set")).max(axis=1),
+                *generators.fixed("p_nom") * generators.fixed("sign"),
+                *self.of["StorageUnit"].fixed("p_nom"),
+                *stores.fixed("e_nom") / (self.hours or 1),
+            ]
+        )
+        return float(sizes[sizes <= LARGEST].sum())
+
+    def warn_of_period_weightings(self) -> None:
+        weightings = self.network.investment_period_weightings
+        if self.period is not None and (weightings.loc[self.period] != 1).any():
+            log.warning(
+                "investment_period_weightings are not applied to costs or limits, as in PyPSA "
+                "without multi_investment_periods=True"
+            )
 
     def even_weighting(self, column: str) -> float:
         weights = self.network.snapshot_weightings.loc[self.snapshots, column].to_numpy(float)
@@ -139,6 +195,11 @@ class Source:
             why = f"periods are of one length, but its column {column!r} varies"
             self.refusals.add("snapshot_weightings", "the network", [""], why)
         return float(weights.mean() if np.ptp(weights) else weights[0])
+
+
+def in_order(low: Floats, high: Floats) -> tuple[Floats, Floats]:
+    """A lower limit that passes its upper one only by rounding is put back to it."""
+    return np.where((low > high) & (low <= high + ROUNDING), high, low), high
 
 
 def objective_weights(network: Any, snapshots: pd.Index) -> Floats:

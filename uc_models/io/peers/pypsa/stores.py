@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from uc_models.data.assets import Storage
-from uc_models.data.values import Floats
-from uc_models.io.peers.pypsa.source import Components, Source
+from uc_models.data.values import LARGEST, Floats
+from uc_models.io.peers.pypsa.source import ROUNDING, Components, Source, in_order
 from uc_models.io.peers.translating import steady
 
 
@@ -15,11 +15,14 @@ def storage_units(source: Source) -> list[Storage]:
     for name in ("efficiency_store", "efficiency_dispatch"):
         given.refuse(name, given.series(name) > 1, "it is above 1")
     given.refuse("inflow", given.series("inflow") < 0, "it is below 0")
-    size = given.size("p_nom")[:, None]
-    most = size * given.fixed("max_hours").astype(float)[:, None] + 0 * source.weight
+    shares = np.hstack([given.series("p_max_pu"), 0 - given.series("p_min_pu")])
+    rates = given.finite("p_nom", given.times_size("p_nom", shares), source.unlimited_power)
+    hours = np.where(given.fixed("p_nom") == 0, 0, given.fixed("max_hours"))
+    most = given.times_size("p_nom", hours[:, None] + 0 * source.weight)
+    most = given.finite("p_nom times max_hours", most, source.unlimited_energy)
     figures = {
-        "p_discharge": size * given.series("p_max_pu"),
-        "p_charge": 0 - size * given.series("p_min_pu"),
+        "p_discharge": np.hsplit(rates, 2)[0],
+        "p_charge": np.hsplit(rates, 2)[1],
         "charge_efficiency": given.series("efficiency_store"),
         "discharge_efficiency": given.series("efficiency_dispatch"),
         "inflow": given.series("inflow"),
@@ -33,11 +36,12 @@ def storage_units(source: Source) -> list[Storage]:
 def stores(source: Source) -> list[Storage]:
     given = source.of["Store"]
     given.refuse("e_min_pu", given.series("e_min_pu") < 0, "a level cannot be below 0")
-    least, most = (given.size("e_nom")[:, None] * given.series(f"e_{x}_pu") for x in ("min", "max"))
+    least, most = (given.times_size("e_nom", given.series(f"e_{x}_pu")) for x in ("min", "max"))
+    most = given.finite("e_nom", most, source.unlimited_energy)
     cost = given.series("marginal_cost") * source.weight
     figures = {
         # A store has no power limit, and could not use more than this.
-        "p_discharge": most.max(axis=1, keepdims=True) / source.hours,
+        "p_discharge": np.minimum(most.max(axis=1, keepdims=True) / source.hours, LARGEST),
         "discharge_cost": cost,
         "charge_cost": 0 - cost,
     }
@@ -52,10 +56,10 @@ def _stores(
     names: tuple[str, str, str],
 ) -> list[Storage]:
     initial, chosen, cyclic = names[0], given.series(names[1]), given.fixed(names[2]).astype(bool)
-    least, most = np.fmax(levels[0], chosen), np.fmin(levels[1], chosen)
-    too_full = ~cyclic & (given.fixed(initial) > most.max(axis=1) + 1e-9)
+    least, most = in_order(np.fmax(levels[0], chosen), np.fmin(levels[1], chosen))
+    too_full = ~cyclic & (given.fixed(initial) > most.max(axis=1) + ROUNDING)
     given.refuse(initial, too_full, "it is more than the store can hold")
-    first, loss = given.fixed(initial).astype(float), given.series("standing_loss")
+    first, loss = np.minimum(given.fixed(initial), most.max(axis=1)), given.series("standing_loss")
     # A first level takes no standing loss. One under the least level is that level, less a loss.
     stated = np.maximum(first, least.min(axis=1))
     kept = np.divide(first, stated, out=np.ones(len(given)), where=stated > 0)

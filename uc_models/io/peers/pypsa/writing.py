@@ -12,9 +12,11 @@ from uc_models.data.problem import Problem
 from uc_models.data.result import Result
 from uc_models.data.schedule import Schedule
 from uc_models.data.usage import switches
-from uc_models.data.values import Floats, time_label
+from uc_models.data.values import Floats
+from uc_models.io.peers.pypsa.budgets import budget_names
 from uc_models.io.peers.pypsa.grid import PASSIVE, bus_loads
 from uc_models.io.peers.pypsa.reading import require_network
+from uc_models.io.peers.pypsa.snapshots import snapshot_labels
 from uc_models.io.peers.pypsa.source import Source, objective_weights
 from uc_models.io.peers.refusals import Refusals
 
@@ -32,6 +34,8 @@ def to_pypsa(result: Result, network: Any) -> None:
     Prices need a solve with `prices=True`, and are NaN otherwise.
     """
     require_network(network)
+    if network.has_scenarios:
+        raise InputError("to_pypsa needs a network with no scenarios: n.get_scenario(name) is one")
     if not isinstance(result, Result) or result.schedule is None:
         raise InputError("to_pypsa needs a Result that has a schedule")
     if (problem := result.problem) is None:
@@ -54,7 +58,7 @@ def to_pypsa(result: Result, network: Any) -> None:
 
 def _snapshots(problem: Problem, network: Any) -> pd.Index:
     every = network.snapshots
-    position = {time_label(each): k for k, each in enumerate(every)}
+    position = {label: k for k, label in enumerate(snapshot_labels(network, every))}
     if problem.timestamps and all(label in position for label in problem.timestamps):
         return every[[position[label] for label in problem.timestamps]]
     if problem.timestamps or problem.periods != len(every):
@@ -121,6 +125,7 @@ def _flows(source: Source, schedule: Schedule) -> Tables:
     for kind in (*PASSIVE, "Link"):
         tables[kind, "p0"] = _rows(source, kind, schedule.flow, None if schedule.flow else np.nan)
         tables[kind, "p1"] = 0 - tables[kind, "p0"]
+    tables["Transformer", "phase_shift_opt"] = source.of["Transformer"].series("phase_shift")
     tables["Link", "p"] = tables["Link", "p0"]
     tables["Link", "p1"] *= source.of["Link"].series("efficiency")
     return tables
@@ -180,9 +185,12 @@ def _fill(source: Source, kind: str, attribute: str, values: Floats) -> None:
 
 def _fill_shadow_prices(source: Source, result: Result, problem: Problem) -> None:
     """PyPSA's is what one more of the constant adds to the cost, and ours what leeway saves."""
-    table, prices = source.of["GlobalConstraint"].given.static, result.prices
-    for budget in (each for each in problem.budgets if each.name in table.index):
-        saved = prices.budget[budget.name].max() if prices else np.nan
-        sign = {"<=": -1, ">=": 1}.get(table.at[budget.name, "sense"], np.nan)
-        scale = problem.period_hours / source.even_weighting("generators")
-        table.loc[budget.name, "mu"] = sign * saved * scale
+    table = source.of["GlobalConstraint"].given.static
+    saved = result.prices.budget if result.prices else {}
+    solved = {budget.name for budget in problem.budgets}
+    for name in (each for each in table.index if str(each) in solved):
+        added = sum(
+            (1 if side == "least" else -1) * np.max(saved.get(budget, np.nan))
+            for side, budget in budget_names(str(name), table.at[name, "sense"]).items()
+        )
+        table.loc[name, "mu"] = added * problem.period_hours / source.even_weighting("generators")
