@@ -13,7 +13,7 @@ def network_violations(facts: Facts) -> Iterator[Violation]:
     if (network := facts.problem.network) is None:
         return
     loads = bus_loads(network, facts.problem.demand)
-    yield from by_bus(facts, network, loads)
+    yield from by_bus(facts, network)
     for link in network.links:
         yield from outside(
             "link", link.name, facts.schedule.flow[link.name], link.least_flow, link.p_max
@@ -38,12 +38,19 @@ def arriving(link: Link, flow: Floats) -> Floats:
     return np.where(flow > 0, flow * link.efficiency, flow / link.efficiency)
 
 
-def by_bus(facts: Facts, network: Network, loads: Floats) -> Iterator[Violation]:
+def most_shed(network: Network, demand: Floats) -> Floats:
+    """By bus and period."""
+    extra = stacked(network.buses, "extra_shed", len(demand))
+    return np.maximum(bus_loads(network, demand), 0) + extra
+
+
+def by_bus(facts: Facts, network: Network) -> Iterator[Violation]:
     schedule, number = facts.schedule, network.bus_numbers
+    most = most_shed(network, facts.problem.demand)
     for name, mw in schedule.bus_shed.items():
-        yield from outside("shed load", name, mw, 0, np.maximum(loads[number[name]], 0))
+        yield from outside("shed load", name, mw, 0, most[number[name]])
     for name, mw in schedule.bus_surplus.items():
-        yield from outside("surplus", name, mw, 0, np.inf)
+        yield from outside("surplus", name, mw, 0, network.buses[number[name]].surplus_limit)
     for what, parts, total in (
         ("shed load", schedule.bus_shed, schedule.shed),
         ("surplus", schedule.bus_surplus, schedule.surplus),

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from uc_models.checking.facts import SYSTEM_MW, UNIT_MW, Facts, Violation, outside
-from uc_models.checking.network import arriving
+from uc_models.checking.network import arriving, most_shed
 from uc_models.checking.reserves import left_by_products
 from uc_models.data.usage import budget_uses, overrun
 from uc_models.data.values import Floats
@@ -24,7 +24,8 @@ def ranges(facts: Facts) -> Iterator[Violation]:
         yield from outside("renewable range", each.name, mw, each.minimum, each.maximum)
     for load in problem.flexible_loads:
         served = schedule.flexible_load[load.name]
-        yield from outside("flexible load", load.name, served, load.minimum, load.maximum)
+        on = 1 if load.while_on is None else facts.on[problem.unit_names.index(load.while_on)]
+        yield from outside("flexible load", load.name, served, load.minimum, load.maximum * on)
     most = 0 if problem.surplus_price is None else np.inf
     yield from outside("surplus", None, schedule.surplus, 0, most)
 
@@ -36,7 +37,10 @@ def balance(facts: Facts) -> Iterator[Violation]:
     for link in problem.network.links if problem.network else ():
         taken.append(schedule.flow[link.name] - arriving(link, schedule.flow[link.name]))
     supply = np.sum(given, axis=0) - np.sum(taken, axis=0)
-    may_shed = problem.shed_price is not None
+    may_shed = problem.demand
+    if problem.network:  # Each bus has its own limit too, which the network's rules check.
+        may_shed = np.maximum(may_shed, most_shed(problem.network, problem.demand).sum(axis=0))
+    may_shed = may_shed * (problem.shed_price is not None)
     yield from covered("balance", supply, schedule.shed, problem.demand, may_shed, exactly=True)
 
 
@@ -47,7 +51,8 @@ def reserves(facts: Facts) -> Iterator[Violation]:
         ("downward reserve", "down", schedule.reserve_down_shortfall, problem.reserve_down),
     ):
         held = left_by_products(facts, direction).sum(axis=0)
-        yield from covered(rule, held, missing, needed, problem.reserve_shortfall_price is not None)
+        may_miss = needed * (problem.reserve_shortfall_price is not None)
+        yield from covered(rule, held, missing, needed, may_miss)
 
 
 def budgets(facts: Facts) -> Iterator[Violation]:
@@ -68,11 +73,11 @@ def covered(
     given: Floats,
     missing: Floats,
     needed: Floats,
-    priced: bool,
+    may_miss: Floats,
     *,
     exactly: bool = False,
 ) -> Iterator[Violation]:
-    may_miss, excess = needed * priced, given + missing - needed
+    excess = given + missing - needed
     broken = (excess < -SYSTEM_MW) | ((excess > SYSTEM_MW) & exactly)
     broken |= (missing < -UNIT_MW) | (missing > may_miss + UNIT_MW)
     for t in np.flatnonzero(broken):

@@ -65,7 +65,10 @@ class Renewable(Frozen):
 
 @dataclass(frozen=True, eq=False)
 class FlexibleLoad(Frozen):
-    """Load on top of the demand, served up to `maximum` MW where its `value` per MWh pays."""
+    """Load on top of the demand, served up to `maximum` MW where its `value` per MWh pays.
+
+    `while_on` names a unit that must be on for it to be served, as for the pumps of a plant.
+    """
 
     name: str
     maximum: Figure = figure()
@@ -73,12 +76,13 @@ class FlexibleLoad(Frozen):
     _: KW_ONLY
     minimum: Figure = figure(0.0)
     bus: str | None = None
+    while_on: str | None = None
 
     def __post_init__(self) -> None:
         self._set(name=checked_name(self.name))
         with at(f"flexible load {self.name!r}"):
             check_figures(self)
-            self._set(bus=label(self.bus))
+            self._set(bus=label(self.bus), while_on=label(self.while_on))
             require_order(self, "minimum", "maximum")
 
 

@@ -47,21 +47,53 @@ def clipped(points: Points, low: float, high: float) -> Points:
     return convex_hull([(low, first), *inner, (high, last)])
 
 
-def require_usable(points: Points, p_min: float, p_max: float, what: str = "cost_curve") -> None:
+def between(points: Points, low: float, high: float) -> Points:
+    """The curve from exactly `low` to exactly `high`, whatever its shape."""
+    mw = np.unique([low, *(x for x, _ in points if low < x < high), high])
+    return list(zip(mw.tolist(), evaluate(points, mw).tolist(), strict=True))
+
+
+def is_convex(points: Points) -> bool:
+    """Up to rounding. The points must rise in MW."""
+    return _highest_bulge(points)[0] <= ROUNDING_SHARE * max(abs(cost) for _, cost in points)
+
+
+def _highest_bulge(points: Points) -> tuple[float, float]:
+    """The most that a point's cost lies above the convex hull, and that point's MW."""
+    hull = convex_hull(points)
+    if len(hull) == len(points):
+        return 0.0, points[0][0]
+    x, y = np.array(points).T
+    excess = y - evaluate(hull, x)
+    return excess.max(), x[excess.argmax()]
+
+
+def require_rising(points: Points, what: str) -> None:
     for before, after in pairwise(points):
         if after[0] <= before[0] and after != before:
             raise InputError(f"{what} must rise in MW, but {after[0]:g} follows {before[0]:g}")
+
+
+def require_a_slope(points: Points, p_min: float, p_max: float) -> None:
+    """For formats that carry a curve's end segments on to the limits. One point has none."""
+    mw = points[0][0]
+    if len(points) == 1 and max(abs(p_min - mw), abs(p_max - mw)) > ROUNDING_MW:
+        raise InputError(
+            f"the cost curve has one point, at {mw:g} MW, "
+            f"but the unit runs from {p_min:g} to {p_max:g} MW"
+        )
+
+
+def require_usable(points: Points, p_min: float, p_max: float, what: str = "cost_curve") -> None:
+    """It must reach both limits, and be convex between them. What lies outside does not count."""
+    require_rising(points, what)
     if points[0][0] > p_min + ROUNDING_MW or points[-1][0] < p_max - ROUNDING_MW:
         raise InputError(
             f"{what} stops short: it covers {points[0][0]:g} to {points[-1][0]:g} MW, "
             f"but the unit runs from {p_min:g} to {p_max:g} MW"
         )
-    hull = convex_hull(points)
-    if len(hull) < len(points):
-        x, y = np.array(points).T
-        excess = y - evaluate(hull, x)
-        if excess.max() > ROUNDING_SHARE * np.abs(y).max():
-            raise InputError(f"{what} is not convex: its slope falls at {x[excess.argmax()]:g} MW")
+    if not is_convex(points) and not is_convex(used := between(points, p_min, p_max)):
+        raise InputError(f"{what} is not convex: its slope falls at {_highest_bulge(used)[1]:g} MW")
 
 
 def by_period(points: Sequence[tuple[float, Any]]) -> tuple[Floats, Floats]:

@@ -26,7 +26,11 @@ MAX_LINES = 50_000
 
 @dataclass(frozen=True, eq=False)
 class Bus(Frozen):
-    """`load` is its share of the demand: the buses' loads are scaled so that they add up to it."""
+    """`load` is its share of the demand: the buses' loads are scaled so that they add up to it.
+
+    Where the problem has prices for them, it may take a surplus of up to `surplus_limit` MW, and
+    go short by `extra_shed` MW on top of its load, as of what its stores must take.
+    """
 
     name: str
     load: Figure = signed_figure(0.0)
@@ -34,6 +38,8 @@ class Bus(Frozen):
     zone: str | None = None
     x: float | None = None
     y: float | None = None
+    surplus_limit: Figure = limit_figure(math.inf)
+    extra_shed: Figure = figure(0.0)
 
     def __post_init__(self) -> None:
         self._set(name=checked_name(self.name))

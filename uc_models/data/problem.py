@@ -179,6 +179,9 @@ class Problem(Frozen):
             if unit.fuel_curve or unit.start_fuel:  # For any other unit the fuel is a label.
                 with at(f"unit {unit.name!r}"):
                     require_known([unit.fuel or ""], fuels, "fuel")
+        for load in (each for each in self.flexible_loads if each.while_on is not None):
+            with at(f"flexible load {load.name!r}"):
+                require_known([load.while_on or ""], units, "unit")
         for budget in self.budgets:
             with at(f"budget {budget.name!r}"):
                 if budget.quantity == "energy":

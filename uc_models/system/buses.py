@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from uc_models.data.network import bus_loads, island_of
+from uc_models.data.network import bus_loads, island_of, stacked
 from uc_models.data.problem import Problem
 from uc_models.data.values import Floats, Ints
 from uc_models.solvers.linear import Linear
@@ -14,6 +14,9 @@ class Buses:
         self.numbers = network.bus_numbers if network else {}
         self.names = list(self.numbers)
         self.loads = bus_loads(network, problem.demand) if network else problem.demand[None]
+        self.most_shed = np.maximum(self.loads, 0)  # By bus and period, if shedding has a price
+        if network:
+            self.most_shed += stacked(network.buses, "extra_shed", problem.periods)
         self.island = island_of(network) if network else np.zeros(1, dtype=int)
         self.of_units = np.array([self.number(unit.bus) for unit in problem.units], dtype=int)
         self.injections = Linear(np.zeros(self.loads.shape))  # What all but the units give

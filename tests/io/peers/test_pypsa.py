@@ -86,6 +86,7 @@ def test_each_input_of_pypsas_is_read_refused_or_harmless():
         inputs = set(defaults.index[defaults.status.str.contains("Input")])
         if kind in attributes.READ:
             known = {*attributes.READ[kind], *attributes.REFUSED.get(kind, ())}
+            known |= attributes.REFUSED_IN_PART.get(kind, set())
             assert not inputs - known - attributes.HARMLESS[kind], kind
             assert known <= inputs, kind
         else:

@@ -17,7 +17,7 @@ from uc_models.data.provisions import Reserve
 from uc_models.data.unit import Unit
 from uc_models.data.values import LARGEST, flag, number, require_size
 from uc_models.io.peers.refusals import Refusals
-from uc_models.io.peers.translating import curve_by_period
+from uc_models.io.peers.translating import curve_by_period, steady, without_net_supply
 
 log = logging.getLogger(__name__)
 
@@ -127,6 +127,10 @@ class _Reader:
             with at(f"Generators, {members[0]!r}"):
                 require_known([product], products, "reserve")
         buses = self.section(top, "Buses", lambda name, entry: Bus(name, entry.figure("Load (MW)")))
+        loads, negative = stacked(buses, "load", self.periods), list[Renewable]()
+        if (loads.sum(axis=0) < 0).any():
+            loads, negative = without_net_supply([bus.name for bus in buses], loads)
+            buses = [Bus(bus.name, steady(mw)) for bus, mw in zip(buses, loads, strict=True)]
         lines = self.section(top, "Transmission lines", self.line) or _copper_plate(buses)
         lost = dict.fromkeys(self.section(top, "Contingencies", self.contingency))
         storage = self.section(top, "Storage units", self.store)
@@ -137,8 +141,8 @@ class _Reader:
             )
         return Problem(
             self.units,
-            stacked(buses, "load", self.periods).sum(axis=0),
-            renewables=[plant for plant in plants if isinstance(plant, Renewable)],
+            loads.sum(axis=0),
+            renewables=[plant for plant in plants if isinstance(plant, Renewable)] + negative,
             period_hours=self.hours,
             shed_price=shed_price,
             name=name,
@@ -173,7 +177,10 @@ class _Reader:
 
     def unit(self, name: str, given: _Entry, bus: str) -> Unit:
         serves = given.listed("Reserve eligibility", [])
-        if given.flags("Provides spinning reserves?", True) and self.unnamed:
+        provides = given.flags(key := "Provides spinning reserves?", True)
+        if np.ndim(provides) and self.unnamed:
+            self.refusals.add(key, "generator", [name], "it cannot vary by period")
+        if np.any(provides) and self.unnamed:
             serves = [UNNAMED_RESERVE]
         for product in serves:
             self.eligible.setdefault(str(product), []).append(name)

@@ -119,6 +119,7 @@ FLEXIBLE_LOADS = {
     "value": Column(MONEY_PER_MWH),
     "minimum": Column(POWER, ("p_min",)),
     "bus": AT_BUS,
+    "while_on": Column(names=("units",)),
 }
 FUELS = {
     "name": _name("fuel"),
@@ -155,6 +156,8 @@ BUSES = {
     "zone": Column(),
     "x": Column(ANGLE, ("lon", "longitude")),
     "y": Column(ANGLE, ("lat", "latitude")),
+    "surplus_limit": Column(POWER),
+    "extra_shed": Column(POWER),
 }
 _ENDS = {
     "source": Column(aliases=("from", "from bus", "bus0"), required=True, names=("buses",)),

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from uc_models.data.network import is_limited
+from uc_models.data.network import is_limited, stacked
 from uc_models.solvers.linear import Linear
 from uc_models.system.description import Lack, Quote, System
 from uc_models.system.signals import Signal
@@ -28,7 +28,7 @@ def add_balance(system: System) -> None:
     cap = np.inf if price is None else price * system.hours
     system.energy.add(demand - buses.injections.sum(axis=0), cap)
     if price is not None:
-        system.energy.excused = np.maximum(buses.loads, 0).sum(axis=0)
+        system.energy.excused = buses.most_shed.sum(axis=0)
     _add_shedding(system)
 
     supply = buses.by_island(buses.injections - buses.loads)
@@ -59,7 +59,7 @@ def _on_island(lack: Lack, bus: str | None = None) -> Lack:
 def _add_shedding(system: System) -> None:
     """Where the place can make no difference, every load is shed by the same share."""
     buses, problem, price = system.buses, system.problem, system.problem.shed_price
-    loads, cost = np.maximum(buses.loads, 0) * (price is not None), 0 if price is None else price
+    loads, cost = buses.most_shed * (price is not None), 0 if price is None else price
     # A user may give any line of a model a limit.
     limited = problem.network is not None and (
         is_limited(problem.network) or (system.is_stated and bool(problem.network.lines))
@@ -95,6 +95,8 @@ def _add_surplus(system: System) -> None:
     supply = np.inf if system.is_stated else given.sum(axis=0) + (fleet.p_min + fleet.span).sum()
     most = np.broadcast_to(supply, given.shape)
     if system.problem.network:
+        limits = stacked(system.problem.network.buses, "surplus_limit", len(system.periods))
+        most = np.minimum(most, limits)
         surplus: Linear = system.columns("bus_surplus", of=buses.names, high=most, cost=price)
         system.record("bus_surplus", surplus, buses.names)
     else:

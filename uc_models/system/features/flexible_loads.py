@@ -1,6 +1,9 @@
 """Load that is served where it is worth its cost."""
 
-from uc_models.system.description import System
+from uc_models.system.description import Lack, System
+from uc_models.system.signals import Signal
+
+UNIT_IS_OFF = Lack("The flexible load {!r} must be served while its unit is off")
 
 
 def add_flexible_loads(system: System) -> None:
@@ -10,3 +13,7 @@ def add_flexible_loads(system: System) -> None:
         )
         system.inject(-served, load.bus)
         system.record("flexible_load", served, load.name)
+        if load.while_on is not None:
+            on = system.signal(Signal.ON)[system.problem.unit_names.index(load.while_on)]
+            within = served <= load.maximum * on
+            system.require("flexible_load_while_on", within, of=load.name, lack=UNIT_IS_OFF)

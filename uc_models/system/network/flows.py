@@ -4,6 +4,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from uc_models.data.network import Network, stacked
 from uc_models.data.values import Flags, Floats
@@ -30,10 +31,11 @@ class Flows:
         self.pushed = self.grid.susceptance[:, None] * turned  # Against the line's direction
         branches = [each.name for each in (*lines, *network.links)]  # type: ignore[attr-defined]
         self.names, number = branches, {name: k for k, name in enumerate(branches)}
-        self.weights = np.zeros((len(network.interfaces), len(branches)))
+        weights = sparse.dok_array((len(network.interfaces), len(branches)))
         for row, interface in enumerate(network.interfaces):
             for name, weight in dict(interface.weights).items():
-                self.weights[row, number[name]] = weight
+                weights[row, number[name]] = weight
+        self.weights = weights.tocsr()  # By interface, and by line or link
 
     @cached_property
     def circling(self) -> Floats:

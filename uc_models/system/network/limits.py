@@ -1,4 +1,4 @@
-"""The rows for lines' limits, added as solutions break them, and those for interfaces."""
+"""The rows for the limits of lines and interfaces, added as solutions break them."""
 
 from typing import Any, NamedTuple
 
@@ -11,7 +11,7 @@ from uc_models.data.values import Floats, Ints
 from uc_models.solvers.linear import Linear
 from uc_models.system.description import Lack, System, padded
 from uc_models.system.network.flows import BROKEN, Flows
-from uc_models.system.network.loading import NONE
+from uc_models.system.network.loading import NONE, Worst
 
 ADVICE = "Raise its limit, or give it an overload_price."
 WEIGHT = 2  # Under that of load, so that the line is named and not the load behind it
@@ -53,6 +53,10 @@ class FlowLimits:
         self.price = np.vstack(
             [flows.price, stacked(network.interfaces, "overload_price", periods, np.inf)]
         )
+        # By direction, line or interface, and period: the most that `sign` times its flow may be
+        most = stacked(network.interfaces, "most", periods, np.inf)
+        least = stacked(network.interfaces, "least", periods, -np.inf)
+        self.normal = np.array([np.vstack([flows.normal, mw]) for mw in (most, -least)])
         self.overload = np.full(self.price.shape, -1)  # The column of each, once it has one
         self.known: set[tuple[int, int, int, int]] = set()
         self.added: list[tuple[Limits, Ints]] = []  # With their rows' numbers
@@ -75,22 +79,28 @@ class FlowLimits:
         return flows
 
     def add_interfaces(self, system: System) -> None:
-        interfaces, periods = self.flows.network.interfaces, len(system.periods)
-        for field, sign in (("most", 1), ("least", -1)):
-            mw = stacked(interfaces, field, periods)
-            k, t = np.nonzero(~np.isnan(mw))
-            none, signs = np.full(len(k), NONE), np.full(len(k), sign * 1.0)
-            self.add(
-                system,
-                Limits(k + len(self.flows.normal), none, 0 * signs, signs, t, sign * mw[k, t]),
-            )
+        """All their rows at once."""
+        lines = len(self.flows.normal)
+        for sign, mw in zip((1.0, -1.0), self.normal[:, lines:], strict=True):
+            k, t = np.nonzero(np.isfinite(mw))
+            none, signs = np.full(len(k), NONE), np.full(len(k), sign)
+            self.add(system, Limits(k + lines, none, 0 * signs, signs, t, mw[k, t]))
+
+    def _loading(self, power: Floats, values: Floats) -> tuple[Floats, Worst]:
+        """By line or interface, and period: its flow, and how near that is to a limit."""
+        flows = self.flows
+        on_lines = flows.on_lines(power, values)
+        totals = flows.weights @ np.vstack([on_lines, flows.link_flows.value(values)])
+        over, under = np.array([totals, -totals]) - self.normal[:, len(on_lines) :]
+        none, sign = np.full(totals.shape, NONE), np.where(over >= under, 1.0, -1.0)
+        of_interfaces = Worst(np.maximum(over, under), none, 0 * totals, sign)
+        both: Any = map(np.vstack, zip(flows.worst(on_lines), of_interfaces, strict=True))
+        return np.vstack([on_lines, totals]), Worst(*both)
 
     def add_broken_rows(self, system: System, power: Floats, values: Floats) -> bool:
-        flows = self.flows
-        on_lines = flows.on_lines(power, padded(values, system.program.width))
-        worst = flows.worst(on_lines)
-        paid = np.append(padded(values, system.program.width), 0)[self.overload[: len(on_lines)]]
-        beyond = worst.excess - paid
+        values = padded(values, system.program.width)
+        carried, worst = self._loading(power, values)
+        beyond = worst.excess - np.append(values, 0)[self.overload]
         line, t = np.nonzero(beyond > BROKEN)
         cells = line, t
         found = Limits(
@@ -103,31 +113,32 @@ class FlowLimits:
             (-found.mw / np.maximum(self._limit(found, found.period), 1), found.period)
         )
         rank = np.arange(len(order)) - np.searchsorted(found.period[order], found.period[order])
-        self.add(system, self._in_like_periods(found.chosen(order[rank < A_PERIOD]), on_lines))
+        self.add(system, self._in_like_periods(found.chosen(order[rank < A_PERIOD]), carried))
         return True
 
     def adopt(self, system: System, other: Any) -> None:
         for rows, _ in other.added:
             self.add(system, rows.chosen(self._is_new(rows)))
 
-    def _in_like_periods(self, found: Limits, on_lines: Floats) -> Limits:
+    def _in_like_periods(self, found: Limits, carried: Floats) -> Limits:
         _, first = np.unique(
             np.array([found.line, found.lost, found.sign]), axis=1, return_index=True
         )
-        kinds, periods = found.chosen(first), np.arange(on_lines.shape[1])
+        kinds, periods = found.chosen(first), np.arange(carried.shape[1])
         after = kinds.sign[:, None] * (
-            on_lines[kinds.line] + kinds.factor[:, None] * on_lines[kinds.lost]
+            carried[kinds.line] + kinds.factor[:, None] * carried[kinds.lost]
         )
         limit = self._limit(Limits(*(each[:, None] for each in kinds)), periods)  # type: ignore[arg-type]
-        kind, t = np.nonzero(after >= NEARLY * limit)
+        kind, t = np.nonzero(after >= np.minimum(NEARLY * limit, limit / NEARLY))
         rows = kinds.chosen(kind)._replace(period=t, mw=limit[kind, t])
         return rows.chosen(self._is_new(rows))
 
     def _limit(self, rows: Limits, t: Ints) -> Floats:
-        flows = self.flows
-        return np.where(
-            rows.lost == NONE, flows.normal[rows.line, t], flows.emergency[rows.line, t]
-        )
+        limit = self.normal[(rows.sign < 0).astype(int), rows.line, t]
+        if (rows.lost == NONE).all():
+            return limit
+        line = np.where(rows.lost == NONE, 0, rows.line)
+        return np.where(rows.lost == NONE, limit, self.flows.emergency[line, t])
 
     def _is_new(self, rows: Limits) -> np.ndarray:
         return np.array([key not in self.known for key in _keys(rows)], dtype=bool)
@@ -179,25 +190,21 @@ class FlowLimits:
         entries = np.append(rows.sign[own], (rows.sign * rows.factor)[lost])
         cells = np.append(each[own], each[lost]), np.append(rows.line[own], rows.lost[lost])
         weights = sparse.csr_array((entries, cells), (len(each), lines))
-        return (
-            weights + sparse.csr_array(self.interface_weights(rows)[:, :lines])
-            if (~own).any()
-            else weights
-        )
+        return weights + self.interface_weights(rows)[:, :lines] if (~own).any() else weights
 
-    def interface_weights(self, rows: Limits) -> Floats:
+    def interface_weights(self, rows: Limits) -> sparse.csr_array:
         """By row and by line or link."""
-        weights = np.vstack([self.flows.weights, np.zeros(len(self.flows.names))])
-        return weights[np.maximum(rows.line - len(self.flows.normal), -1)] * rows.sign[:, None]
+        interface = rows.line - len(self.flows.normal)
+        own, shape = np.flatnonzero(interface >= 0), (len(interface), self.flows.weights.shape[0])
+        return sparse.csr_array((rows.sign[own], (own, interface[own])), shape) @ self.flows.weights
 
     def on_links(self, rows: Limits) -> Linear:
         """The links' part of each row's flow."""
         links = self.flows.link_flows
-        if not (links.shape[0] and len(self.flows.weights)):
+        if not (links.shape[0] and self.flows.weights.shape[0]):
             return Linear(0)
-        return (links[:, rows.period] * self.interface_weights(rows)[:, -links.shape[0] :].T).sum(
-            axis=0
-        )
+        weights = self.interface_weights(rows)[:, -links.shape[0] :].toarray()
+        return (links[:, rows.period] * weights.T).sum(axis=0)
 
     def binding(self, system: System, prices: Floats) -> list[BindingLimit]:
         prices, found = padded(prices, system.program.height), []

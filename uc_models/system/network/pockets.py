@@ -24,7 +24,7 @@ def add_pocket_rows(
     low, high, _ = system.program.bounds
     least, most = buses.injections.extremes(low, high)
     if system.problem.shed_price is not None:
-        most = most + np.maximum(buses.loads, 0)  # Columns that are not there yet count too.
+        most = most + buses.most_shed  # Columns that are not there yet count too.
     capacity = (fleet.p_min[:, None] + fleet.room) * ~fleet.must_off
     np.add.at(most, buses.of_units, capacity)
     least, width = least[:, periods].T, (most - least)[:, periods].T

@@ -14,7 +14,7 @@ A_PERIOD = 40  # The most columns to add at once
 class Shedding:
     def __init__(self, system: System, price: Any) -> None:
         self.loads, self.price = (
-            np.maximum(system.buses.loads, 0),
+            system.buses.most_shed,
             price + np.zeros(len(system.periods)),
         )
         self.hours, self.column = system.hours, np.full(self.loads.shape, -1)

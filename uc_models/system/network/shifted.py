@@ -13,6 +13,7 @@ from uc_models.system.network.shedding import Shedding
 from uc_models.system.signals import Signal
 
 NEGLIGIBLE = 1e-9  # A shift factor that solvers would drop
+FEW_INTERFACES = 20  # These are likely to bind. More wait to be broken, as their rows are dense.
 
 
 class ShiftedLimits(FlowLimits):
@@ -25,7 +26,8 @@ class ShiftedLimits(FlowLimits):
         self.factors = np.zeros((0, flows.grid.buses))
         self.kind_of: dict[tuple[int, int, float], int] = {}
         self.kind, self.period, self.row = np.zeros((3, 0), dtype=int)  # Of each row so far
-        self.add_interfaces(system)
+        if len(flows.network.interfaces) <= FEW_INTERFACES:
+            self.add_interfaces(system)
 
     def add(self, system: System, rows: Limits) -> None:
         if not len(rows.line):

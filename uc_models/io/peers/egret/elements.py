@@ -1,5 +1,7 @@
 """Egret's elements: objects whose values may be numbers or time series."""
 
+import logging
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
@@ -8,16 +10,30 @@ import numpy as np
 from uc_models.data.errors import InputError, at, did_you_mean
 from uc_models.data.values import Floats, number, series
 from uc_models.io.keys import an_object
-from uc_models.io.peers.refusals import Refusals
+from uc_models.io.peers.refusals import Refusals, listed
+
+log = logging.getLogger(__name__)
 
 ENDLESS = 1e12  # Egret's files write no limit as a vast number.
+
+
+class Remarks:
+    """Refusals, and warnings of where the answer may differ from Egret's, each said once."""
+
+    def __init__(self, refusals: Refusals) -> None:
+        self.refusals = refusals
+        self.warnings: dict[tuple[str, str, str], list[str]] = defaultdict(list)
+
+    def log(self, source: str) -> None:
+        for (key, kind, why), names in self.warnings.items():
+            log.warning("%s: %s of %s: %s", source, key, listed(kind, names), why)
 
 
 class Element:
     """A key whose value is null is absent. So is one that has been refused."""
 
-    def __init__(self, kind: str, name: str, given: Any, periods: int, refusals: Refusals) -> None:
-        self.kind, self.name, self.periods, self._refusals = kind, name, periods, refusals
+    def __init__(self, kind: str, name: str, given: Any, periods: int, remarks: Remarks) -> None:
+        self.kind, self.name, self.periods, self._remarks = kind, name, periods, remarks
         self.given = {k: v for k, v in an_object(given, "it").items() if v is not None}
 
     def __contains__(self, key: str) -> bool:
@@ -40,6 +56,13 @@ class Element:
         values = [_or_infinite(each) for each in self.by_period(key, default)]
         return series(key, values, least=-np.inf, most=np.inf)
 
+    def finite(self, key: str, instead: float, default: Any = ...) -> Floats:
+        """A series, with `instead` where it is no limit."""
+        values = self.series(key, default)
+        if np.isinf(values).any():
+            self.warn(key, f"it has no limit, and is taken as {instead:,.0f}")
+        return np.nan_to_num(values, posinf=instead, neginf=-instead)
+
     def number(self, key: str, default: Any = ...) -> float:
         """For what cannot vary here."""
         if is_series(self.get(key, default)) and len(set(self.series(key))) > 1:
@@ -50,8 +73,11 @@ class Element:
     def is_set(self, key: str) -> bool:
         return any(self.by_period(key, None))
 
+    def warn(self, key: str, why: str) -> None:
+        self._remarks.warnings[key, self.kind, why].append(self.name)
+
     def refuse(self, key: str, why: str) -> None:
-        self._refusals.add(key, self.kind, [self.name], why)
+        self._remarks.refusals.add(key, self.kind, [self.name], why)
         self.given.pop(key, None)
 
     def refuse_if_set(self, why: str, *keys: str) -> None:
@@ -60,8 +86,8 @@ class Element:
 
 
 class Elements:
-    def __init__(self, given: Any, periods: int, refusals: Refusals) -> None:
-        self._given, self._periods, self._refusals = an_object(given, "elements"), periods, refusals
+    def __init__(self, given: Any, periods: int, remarks: Remarks) -> None:
+        self._given, self._periods, self._remarks = an_object(given, "elements"), periods, remarks
 
     def all_of(self, kind: str) -> dict[str, Any]:
         return an_object(self._given.get(kind) or {}, kind)
@@ -69,7 +95,7 @@ class Elements:
     def in_service(self, kind: str) -> Iterator[Element]:
         for name, given in self.all_of(kind).items():
             with at(f"{kind} {name!r}"):
-                element = Element(kind, str(name), given, self._periods, self._refusals)
+                element = Element(kind, str(name), given, self._periods, self._remarks)
                 serving = set(map(bool, element.by_period("in_service", True)))
             if len(serving) > 1:
                 element.refuse("in_service", "it cannot vary by period")

@@ -1,6 +1,7 @@
 """Egret's buses and loads, branches, interfaces and contingencies."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,8 +9,8 @@ from uc_models.data.errors import InputError, at, require_known
 from uc_models.data.network import Bus, Interface, Line, Link, Network
 from uc_models.data.values import Floats, number
 from uc_models.io.keys import an_object
-from uc_models.io.peers.egret.elements import Element, Elements
-from uc_models.io.peers.translating import steady
+from uc_models.io.peers.egret.elements import ENDLESS, Element, Elements
+from uc_models.io.peers.translating import of_kind, steady
 
 
 def fixed_loads(elements: Elements, periods: int) -> dict[str, Floats]:
@@ -33,19 +34,24 @@ def fixed_loads(elements: Elements, periods: int) -> dict[str, Floats]:
     return loads
 
 
-def network_of(elements: Elements, system: Element, buses: list[Bus], mismatch: float) -> Network:
+def network_of(
+    elements: Elements, system: Element, buses: list[Bus], mismatch: float, unlimited: float
+) -> Network:
     in_service = {each.name for each in elements.in_service("branch") if not _is_out(each)}
     lost = dict.fromkeys(elements.read("contingency", _contingency))
     require_known(lost, elements.all_of("branch"), "branch")
     lost_lines = [name for name in lost if name in in_service]
-    # A line has one price for its overload, and Egret's contingencies always have one.
-    price = system.number("contingency_flow_violation_cost", mismatch / 2) if lost_lines else None
-    lines = elements.read("branch", lambda each: [_line(each, price)] * (each.name in in_service))
+    key = "contingency_flow_violation_cost"
+    price = system.number(key, mismatch / 2) if lost_lines else None
+    if len(lost_lines) > 1:
+        system.warn(key, "a line pays it for its worst contingency here, and in Egret for each")
+    parts = elements.read("branch", lambda x: _branch(x, price) if x.name in in_service else [])
+    parts += elements.read("interface", lambda each: _interface(each, in_service, elements))
     return Network(
         buses,
-        lines,
-        links=elements.read("dc_branch", _link),
-        interfaces=elements.read("interface", lambda each: _interface(each, in_service, elements)),
+        of_kind(parts, Line),
+        links=elements.read("dc_branch", lambda each: _link(each, unlimited)),
+        interfaces=of_kind(parts, Interface),
         contingencies=lost_lines,
         base_mva=system.number("baseMVA"),
     )
@@ -59,24 +65,40 @@ def _is_out(branch: Element) -> bool:
     return outages == {True}
 
 
-def _line(given: Element, price: float | None) -> Line:
+def _branch(given: Element, price_after_loss: float | None) -> list[Line | Interface]:
+    """A line has one price for all its overloads, and Egret's branch one for each rating.
+
+    Where both ratings hold, the line has the price after a loss, and an interface of that line
+    alone gives the normal rating its own.
+    """
     is_transformer = given.get("branch_type", "line") == "transformer"
     tap = given.number("transformer_tap_ratio", 1.0) if is_transformer else 1.0
-    return Line(
+    normal, emergency = (given.series(f"rating_{x}", math.inf) for x in ("long_term", "emergency"))
+    penalty = _penalty(given)
+    line = Line(
         given.name,
         given.get("from_bus"),
         given.get("to_bus"),
         given.number("reactance") * tap,
-        limit=steady(given.series("rating_long_term", math.inf)),
-        emergency_limit=steady(given.series("rating_emergency", math.inf)),
-        overload_price=_penalty(given, price),
+        limit=steady(normal),
+        emergency_limit=steady(emergency),
+        overload_price=penalty,
         phase_shift=steady(given.series("transformer_phase_shift", 0.0) * is_transformer),
     )
+    if price_after_loss is None or np.isinf(emergency).all():
+        return [line]
+    # A hard rating can stay on the line too, where the reports look for it.
+    limit = line.limit if penalty is None else math.inf
+    parts: list[Line | Interface] = [replace(line, limit=limit, overload_price=price_after_loss)]
+    if np.isfinite(normal).any():
+        most, name = steady(np.minimum(normal, ENDLESS)), f"normal rating of {line.name}"
+        parts += [Interface(name, {line.name: 1}, most=most, least=-most, overload_price=penalty)]
+    return parts
 
 
-def _link(given: Element) -> list[Link]:
+def _link(given: Element, unlimited: float) -> list[Link]:
     out = np.array(list(map(bool, given.by_period("planned_outage", False))))
-    most = steady(given.series("rating_long_term") * ~out)
+    most = steady(given.finite("rating_long_term", unlimited, math.inf) * ~out)
     return [Link(given.name, given.get("from_bus"), given.get("to_bus"), most)]
 
 
@@ -91,11 +113,11 @@ def _interface(given: Element, in_service: set[str], elements: Elements) -> list
     finite = {side: steady(mw) for side, mw in limits.items() if not np.isinf(mw).all()}
     if not (weights and finite):
         return []
-    return [Interface(given.name, weights, **finite, overload_price=_penalty(given, None))]
+    return [Interface(given.name, weights, **finite, overload_price=_penalty(given))]
 
 
-def _penalty(given: Element, default: float | None) -> float | None:
-    return given.number("violation_penalty") if "violation_penalty" in given else default
+def _penalty(given: Element) -> float | None:
+    return given.number("violation_penalty") if "violation_penalty" in given else None
 
 
 def _contingency(given: Element) -> list[str]:

@@ -14,8 +14,9 @@ from uc_models.data.network import Bus
 from uc_models.data.problem import Problem
 from uc_models.data.unit import Unit
 from uc_models.data.values import require_size
-from uc_models.io.peers.egret.elements import Element, Elements
+from uc_models.io.peers.egret.elements import Element, Elements, Remarks
 from uc_models.io.peers.egret.grid import fixed_loads, network_of
+from uc_models.io.peers.egret.mismatch import with_egrets_mismatch_limits
 from uc_models.io.peers.egret.units import unit_of
 from uc_models.io.peers.refusals import Refusals, listed
 from uc_models.io.peers.translating import (
@@ -25,6 +26,7 @@ from uc_models.io.peers.translating import (
     steady,
     without_net_supply,
 )
+from uc_models.io.peers.unlimited import stand_in
 
 log = logging.getLogger(__name__)
 
@@ -50,8 +52,9 @@ def from_egret(model_data: Any, *, ignore: Iterable[str] = ()) -> Problem:
 
 
 def problem_from_egret(document: Any, source: str, name: str, refusals: Refusals) -> Problem:
+    remarks = Remarks(refusals)
     with at("system"):
-        system = Element("the system", "", document["system"], 0, refusals)
+        system = Element("the system", "", document["system"], 0, remarks)
         if not isinstance(keys := system.get("time_keys"), list | tuple) or not keys:
             raise InputError("time_keys must list the periods")
         system.periods = len(keys)
@@ -59,12 +62,14 @@ def problem_from_egret(document: Any, source: str, name: str, refusals: Refusals
         mismatch = system.number("load_mismatch_cost", MISMATCH_COST)
         reserve = system.series("reserve_requirement", 0.0)
         shortfall = system.number("reserve_shortfall_cost", mismatch / 10)
-    elements = Elements(document["elements"], len(keys), refusals)
+    elements = Elements(document["elements"], len(keys), remarks)
     require_size(len(elements.all_of("generator")), len(keys))
     _refuse_services_and_supplies(system, elements, refusals)
-    plants = elements.read("generator", lambda each: _generator(each, hours))
-    plants += elements.read("load", _flexible_load)
     by_bus = fixed_loads(elements, len(keys))
+    elastic = elements.read("load", _flexible_load)
+    peaks = [np.abs(mw).max() for mw in (*by_bus.values(), *(each.maximum for each in elastic))]
+    unlimited = stand_in(sum(peaks))
+    plants = elements.read("generator", lambda each: _generator(each, hours, unlimited)) + elastic
     loads, negative = without_net_supply(list(by_bus), np.array([*by_bus.values()], ndmin=2))
     buses = [Bus(bus, steady(mw)) for bus, mw in zip(by_bus, loads, strict=False)]
     problem = Problem(
@@ -75,7 +80,7 @@ def problem_from_egret(document: Any, source: str, name: str, refusals: Refusals
         renewables=of_kind(plants, Renewable) + negative,
         flexible_loads=of_kind(plants, FlexibleLoad),
         storage=elements.read("storage", lambda each: [_store(each, hours)]),
-        network=network_of(elements, system, buses, mismatch),
+        network=network_of(elements, system, buses, mismatch, unlimited),
         shed_price=mismatch,
         surplus_price=mismatch,
         period_hours=hours,
@@ -83,7 +88,8 @@ def problem_from_egret(document: Any, source: str, name: str, refusals: Refusals
         name=name,
     )
     _warn_where_its_code_differs(problem, elements, source)
-    return problem
+    remarks.log(source)
+    return with_egrets_mismatch_limits(problem, {each.name for each in elastic})
 
 
 def _refuse_services_and_supplies(system: Element, elements: Elements, refusals: Refusals) -> None:
@@ -106,12 +112,13 @@ def _is_limited(supply: Element) -> bool:
     return bool(np.isfinite(supply.series("fuel_available", np.inf)).any())
 
 
-def _generator(given: Element, hours: float) -> list[Any]:
+def _generator(given: Element, hours: float, unlimited: float) -> list[Any]:
     if (kind := given.get("generator_type")) == "thermal":
-        return [unit_of(given, hours)]
+        return [unit_of(given, hours, unlimited)]
     if kind not in ("renewable", "virtual"):
         raise InputError(f"generator_type must be thermal, renewable or virtual, not {kind!r}")
-    low, high, cost = (given.series(key, 0.0) for key in ("p_min", "p_max", "p_cost"))
+    low, high = (given.finite(key, unlimited, 0.0) for key in ("p_min", "p_max"))
+    cost = given.series("p_cost", 0.0)
     return giving_and_taking(given.name, given.get("bus"), low, high, steady(cost))
 
 

@@ -1,26 +1,29 @@
 """A case's buses, branches and generators, as the records that its tables then complete."""
 
-import logging
 import math
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from uc_models.data import curves
+from uc_models.data.assets import Renewable
 from uc_models.data.errors import InputError, at
 from uc_models.data.problem import Problem
+from uc_models.data.values import LARGEST
 from uc_models.io.peers.matpower.casefile import Matrix, read_case
+from uc_models.io.peers.matpower.completing import warn_of_unread_ramps, with_finite_units
+from uc_models.io.peers.matpower.generators import Generator, cost_of
 from uc_models.io.peers.refusals import Refusals
+from uc_models.io.peers.translating import without_net_supply
+from uc_models.io.peers.unlimited import stand_in, warn_of_stand_in
 from uc_models.io.tables.base import Base
 from uc_models.io.tables.finding import holds
 from uc_models.io.tables.reading import problem_from_sheets
 from uc_models.io.tables.records import Record
 from uc_models.io.tables.sheets import open_sheets, sheet_of
-
-log = logging.getLogger(__name__)
 
 # The columns that are read, counted from 1 as in MATPOWER's manual
 COLUMNS = {
@@ -39,7 +42,8 @@ COLUMNS = {
     "dcline": {"from": 1, "to": 2, "status": 3, "p_min": 10, "p_max": 11, "loss0": 16, "loss1": 17},
 }
 LEAST_ANGLE, MOST_ANGLE = 11, 12  # Older cases end before these two.
-ISOLATED, PIECEWISE, POLYNOMIAL = 4, 1, 2
+RAMPS = {"RAMP_AGC": 17, "RAMP_10": 18, "RAMP_30": 19}  # Older cases end before these too.
+ISOLATED = 4
 EXTENSIONS = {
     **dict.fromkeys(("A", "N"), "a user's own rows and costs are not read"),
     "reserves": "give them in a table 'reserves'",
@@ -63,7 +67,12 @@ def problem_from_matpower(path: Path, name: str, refusals: Refusals) -> Problem:
         raise InputError(
             f"{path}: the demand beside it is in MW, but looks like shares of its {case.load:g} MW"
         )
-    return problem
+    if case.negative_loads:
+        problem = replace(problem, renewables=(*problem.renewables, *case.negative_loads))
+    warn_of_unread_ramps(problem, path, case.ramped)
+    for (column, kind), names in case.stood_in.items():
+        warn_of_stand_in(f"{path}: {column}", kind, names, case.unlimited)
+    return with_finite_units(problem, path, case.endless)
 
 
 class _Case:
@@ -72,6 +81,10 @@ class _Case:
         self.fields = read_case(path)
         self.records: dict[str, dict[str, Record]] = defaultdict(dict)
         self.left_out: set[str] = set()
+        self.negative_loads: list[Renewable] = []  # Only where the loads add up to nothing
+        self.ramped: dict[str, list[str]] = defaultdict(list)  # Generators, by column
+        self.stood_in: dict[tuple[str, str], list[str]] = defaultdict(list)  # By column and kind
+        self.endless: dict[str, float] = {}  # The stand-in for each infinite PMAX
         for name in ("baseMVA", "bus", "gen", "branch"):
             if name not in self.fields or (name != "branch" and not self.fields[name].values.size):
                 raise InputError(f"it has no mpc.{name}")
@@ -84,6 +97,9 @@ class _Case:
         self.isolated = {bus["number"] for _, _, bus in self.rows("bus") if bus["type"] == ISOLATED}
         self.read_buses()
         self.load = sum(each.fields["load"] for each in self.records["buses"].values())
+        sizes = [abs(row[key]) for *_, row in self.rows("gen") for key in ("p_min", "p_max")]
+        sizes += [abs(row["load"]) for *_, row in self.rows("bus")]
+        self.unlimited = stand_in(sum(mw for mw in sizes if mw <= LARGEST))
         for prefix, field, read in (
             ("g", "gen", self.generator),
             ("l", "branch", self.line),
@@ -116,57 +132,43 @@ class _Case:
             if bus["type"] != ISOLATED:
                 fields = {"load": bus["load"] + bus["shunt"], "zone": _name(bus["area"])}
                 self.records["buses"][name] = Record(place, fields)
+        buses = self.records["buses"]
+        loads = np.array([[each.fields["load"]] for each in buses.values()])
+        if self.all_run and buses and loads.sum() < 0:
+            loads, self.negative_loads = without_net_supply(list(buses), loads)
+            for record, (mw,) in zip(buses.values(), loads.tolist(), strict=True):
+                record.fields["load"] = mw
 
     def generator(self, name: str, number: int, place: str, row: dict[str, float]) -> None:
-        low, high, bus = row["p_min"], row["p_max"], _name(row["bus"])
-        cost = self.cost(name, number)
-        if low < 0:  # A dispatchable load, or a plant that can pump too
-            taking = {"maximum": -low, "minimum": max(-high, 0), "value": self.slope(name, cost)}
-            self.records["flexible_loads"][name] = Record(place, taking | {"bus": bus})
-            if high <= 0 and not cost.get("a"):
-                return
-        low, high = max(low, 0), max(high, 0)
-        if points := cost.get("cost_curve"):
-            cost["cost_curve"] = _between(points, low, high)
-        state = {"initial_state": math.inf, "free_initial_power": True, "must_run": self.all_run}
-        self.records["units"][name] = Record(
-            place, {"p_min": low, "p_max": high, "bus": bus, **state, **cost}
-        )
+        low, high, bus = row["p_min"], row["p_max"], {"bus": _name(row["bus"])}
+        if low > high:
+            raise InputError(f"its PMIN ({low:g}) is above its PMAX ({high:g})")
+        gencost = self.fields.get("gencost")
+        cost = {} if gencost is None else cost_of(gencost, number, name, self.refusals)
+        low = self.finite("PMIN", "generator", name, low)
+        most = self.unlimited if high > LARGEST else high
+        unit, loads = Generator(name, low, most, cost, self.all_run).parts(self.refusals)
+        for own_name, fields in loads.items():
+            self.records["flexible_loads"][own_name] = Record(place, fields | bus)
+        if unit is not None:
+            self.records["units"][name] = Record(place, unit | bus)
+            if high > LARGEST:
+                self.endless[name] = unit["p_max"]
+        stated = self.fields["gen"].values[number]
+        for column, index in RAMPS.items():
+            if len(stated) >= index and 0 < stated[index - 1] < math.inf:
+                self.ramped[column].append(name)
 
-    def cost(self, name: str, number: int) -> dict[str, Any]:
-        """Nothing where the case has none, and the tables must give it."""
-        if "gencost" not in self.fields:
-            return {}
-        values, lines = self.fields["gencost"]
-        if number >= len(values) or values.shape[1] < 5:
-            raise InputError("mpc.gencost has no whole row for it")
-        model, start, stop, count, *terms = values[number].tolist()
-        length = int(count) * (2 if model == PIECEWISE else 1) if math.isfinite(count) else 0
-        if model not in (PIECEWISE, POLYNOMIAL) or not 0 < length <= len(terms):
-            raise InputError(f"its cost in line {lines[number]} fits neither of the two models")
-        switches = {"hot_start": start, "shutdown_cost": stop}
-        if model == PIECEWISE:
-            return switches | {
-                "cost_curve": list(zip(terms[:length:2], terms[1:length:2], strict=True))
-            }
-        rising = terms[:length][::-1]
-        if any(rising[3:]):
-            self.refusals.add("gencost", "generator", [name], "it has terms above the square")
-        return switches | dict(zip("abc", rising, strict=False))
-
-    def slope(self, name: str, cost: dict[str, Any]) -> float:
-        """Of a cost that must be one straight line."""
-        points = cost.get("cost_curve") or [(0, 0), (1, cost.get("b", 0.0))]
-        slope = float(np.diff(curves.evaluate(points, np.array([-1.0, 0.0])))[0])
-        if cost.get("c") or any(abs(y - slope * mw) > 1e-6 * abs(y) + 1e-9 for mw, y in points):
-            why = "below 0 MW a cost must be linear; ignored, its slope at 0 MW counts"
-            self.refusals.add("gencost", "generator", [name], why)
-        return slope
+    def finite(self, column: str, kind: str, name: str, mw: float) -> float:
+        if abs(mw) <= LARGEST:
+            return mw
+        self.stood_in[column, kind].append(name)
+        return math.copysign(self.unlimited, mw)
 
     def line(self, name: str, number: int, place: str, row: dict[str, float]) -> None:
-        reactance, limit = row["x"] * (row["tap"] or 1), row["rate_a"] or math.inf
+        reactance, limit = row["x"] * (row["tap"] or 1), _rating(row["rate_a"])
         fields = {"reactance": reactance, "limit": limit, "phase_shift": row["shift"]}
-        fields["emergency_limit"] = row["rate_c"] or math.inf
+        fields["emergency_limit"] = _rating(row["rate_c"])
         self.records["lines"][name] = Record(place, _ends(row) | fields)
         angles = self.fields["branch"].values[number, LEAST_ANGLE : MOST_ANGLE + 1].tolist()
         if not any(angles) or not reactance:  # Two zeros are no limit.
@@ -187,15 +189,17 @@ class _Case:
     def link(self, name: str, _: int, place: str, row: dict[str, float]) -> None:
         if row["loss0"]:
             self.refusals.add("LOSS0", "dcline", [name], "a link's loss is a share of its flow")
-        fields = {"p_min": row["p_min"], "p_max": row["p_max"], "efficiency": 1 - row["loss1"]}
+        fields = {
+            "p_min": self.finite("PMIN", "dcline", name, row["p_min"]),
+            "p_max": self.finite("PMAX", "dcline", name, row["p_max"]),
+            "efficiency": 1 - row["loss1"],
+        }
         signed = row["p_min"] < 0 and row["loss1"] != 0
         self.records["links"][name] = Record(place, _ends(row) | fields | {"signed": signed})
 
 
-def _between(points: curves.Points, low: float, high: float) -> curves.Points:
-    """MATPOWER carries a curve's end segments on to the limits."""
-    mw = np.unique([low, *(x for x, _ in points if low < x < high), high])
-    return list(zip(mw.tolist(), curves.evaluate(points, mw).tolist(), strict=True))
+def _rating(mw: float) -> float:
+    return mw if mw and mw <= LARGEST else math.inf
 
 
 def _ends(row: dict[str, float]) -> dict[str, Any]:

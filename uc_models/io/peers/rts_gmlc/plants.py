@@ -12,6 +12,7 @@ from uc_models.data.assets import Renewable, Storage
 from uc_models.data.errors import InputError, at
 from uc_models.data.provisions import Fuel
 from uc_models.data.unit import Unit
+from uc_models.io.peers.rts_gmlc.initial_status import initial_states
 from uc_models.io.peers.rts_gmlc.series import DayAhead
 from uc_models.io.peers.rts_gmlc.tables import Row, by_name, find, rows_of
 
@@ -40,6 +41,7 @@ class Plants:
         self._fuels: dict[tuple[str, float, float], Fuel] = {}
         more_points = tuple(x for pair in POINTS.items() for x in pair if x not in GENERATORS)
         self.rows = by_name(rows_of(find(folder, "gen.csv"), GENERATORS, more_points), "GEN UID")
+        self._states = initial_states(folder, self.rows)
         self.all: list[Unit | Renewable | Storage] = []
         for name, row in self.rows.items():
             kind = row.text("Unit Type").upper()
@@ -54,7 +56,7 @@ class Plants:
             )
             if kind != "SYNC_COND" or row.number("PMax MW"):  # A condenser gives no power.
                 arguments = read(name, row)
-                with at(row.place):
+                with at(row.place + ", with initial_status.csv" * (name in self._states)):
                     self.all.append(
                         arguments.pop("kind")(name, bus=row.text("Bus ID"), **arguments)
                     )
@@ -109,7 +111,7 @@ class Plants:
             "minimum": self._series.take("PMin MW", name),
             "min_up": min_up,
             "min_down": row.number("Min Down Time Hr"),
-            "initial_state": min_up + 1,
+            **self._states.get(name, {"initial_state": min_up + 1}),
             **dict.fromkeys(("ramp_up", "ramp_down"), 60 * row.number("Ramp Rate MW/Min")),
             **dict.fromkeys(("startup_limit", "shutdown_limit"), p_min),
             "fuel": fuel.name,

@@ -22,6 +22,7 @@ from uc_models.io.tables.headings import folded
 
 ENDS = ("UID", "From Bus", "To Bus")
 BRANCHES = (*ENDS, "X", "Cont Rating", "STE Rating", "Tr Ratio")
+SHUNT = "MW Shunt G"
 RESERVES = (
     *("Reserve Product", "Timeframe (sec)", "Requirement (MW)", "Direction"),
     *("Eligible Regions", "Eligible Device SubCategories"),
@@ -72,9 +73,9 @@ def problem_from_rts_gmlc(folder: Path, name: str, span: Span, refusals: Refusal
 
 
 def _buses(folder: Path, series: DayAhead) -> list[Bus]:
-    """An area's load is shared among its buses by their `MW Load`."""
+    """An area's load is shared among its buses by their `MW Load`. A shunt is a load too."""
     path, buses = find(folder, "bus.csv"), {}
-    rows = by_name(rows_of(path, ("Bus ID", "MW Load", "Area"), ("lat", "lng")), "Bus ID")
+    rows = by_name(rows_of(path, ("Bus ID", "MW Load", "Area"), ("lat", "lng", SHUNT)), "Bus ID")
     for area in dict.fromkeys(row.text("Area") for row in rows.values()):
         shares = {k: row.number("MW Load") for k, row in rows.items() if row.text("Area") == area}
         load, total = series.take("MW Load", area), sum(shares.values())
@@ -86,7 +87,7 @@ def _buses(folder: Path, series: DayAhead) -> list[Bus]:
             x, y = (row.number("lng"), row.number("lat")) if on_a_map else (None, None)
             with at(row.place):
                 mw = 0.0 if load is None or not share else load * share / total
-                buses[name] = Bus(name, mw, zone=area, x=x, y=y)
+                buses[name] = Bus(name, mw + row.number(SHUNT, 0), zone=area, x=x, y=y)
     return [buses[name] for name in rows]
 
 
