@@ -3,14 +3,13 @@
 import errno
 import gc
 import io
-import os
 import sys
 from typing import Annotated
 
 import typer
 
 from uc_models.cli import files, solve_command, study_command
-from uc_models.cli.terminal import complain, show_log
+from uc_models.cli.terminal import complain, show_log, silence
 from uc_models.data.errors import UCError
 from uc_models.runtime.version import __version__
 
@@ -34,7 +33,17 @@ def overview(
         raise typer.Exit(0 if version else 2)
 
 
+def _refusal(error: OSError) -> str:
+    """The library names each file that it cannot write, so a full disk here is standard output."""
+    if error.filename is None and error.errno in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT):
+        return f"standard output cannot be written: {error.strerror}"
+    return str(error)
+
+
 def main() -> None:
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:  # It was closed before the command began.
+            setattr(sys, name, io.StringIO())
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # A name that the terminal cannot show
     show_log()
@@ -52,9 +61,10 @@ def main() -> None:
     except OSError as error:
         # The reader of our output has gone, which Windows calls an invalid argument.
         gone = sys.platform == "win32" and error.errno == errno.EINVAL and not error.filename
-        if not (gone or isinstance(error, BrokenPipeError)):
-            raise
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        status = 1
+        status = 1 if gone or isinstance(error, BrokenPipeError) else complain(_refusal(error))
+    try:
+        sys.stdout.flush()
+    except OSError:  # It has been dealt with above, or follows another error.
+        silence(sys.stdout)
     gc.freeze()  # Python would otherwise spend up to a second tidying models on its way out.
     sys.exit(status or 0)

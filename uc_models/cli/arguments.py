@@ -1,6 +1,7 @@
 """The arguments that several commands share. Their values are checked by the library."""
 
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -64,14 +65,17 @@ def load_as_solved(
 
 
 def read_any_result(path: Path, problem: "Problem") -> "Result":
-    """A result file, or a solver's solution of an exported model."""
+    """A result file, or a solver's solution of an exported model. Neither is checked yet."""
+    from uc_models.data.options import as_run_sees_it
     from uc_models.io.solutions.formats import SOLUTION_ENDINGS
 
     if path.suffix.lower() in SOLUTION_ENDINGS:
         return uc.Result(
             status="unknown", schedule=uc.read_solution(path, problem), problem=problem
         )
-    return uc.read_result(path, problem)
+    result = uc.read_result(path)
+    with at(path):
+        return replace(result, problem=as_run_sees_it(problem, result.options))
 
 
 def read_start(path: Path | None, problem: "Problem") -> "uc.Schedule | None":

@@ -26,6 +26,7 @@ def check(
     from uc_models.data.costs import true_costs
     from uc_models.data.options import SHORT_PRICES
     from uc_models.data.schedule import aligned
+    from uc_models.io.results.verifying import costs_differ
     from uc_models.report.network_summary import describe_left_out
     from uc_models.report.summary import counted, describe_schedule
 
@@ -39,7 +40,7 @@ def check(
         schedule = aligned(problem, result.schedule)
     faults = [str(violation) for violation in uc.check(problem, schedule)]
     cost = sum(true_costs(problem, schedule))
-    if result.cost is not None and abs(result.cost - cost) > 1e-6 * max(1, abs(cost)):
+    if costs_differ(result.cost, cost):
         faults.append(
             f"the reported cost is {result.cost:,.2f}, but the schedule costs {cost:,.2f}"
         )

@@ -2,6 +2,7 @@
 
 import signal
 import time
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -94,18 +95,18 @@ def solve(
             result = uc.solve(problem, **settings, checkpoint=checkpoint, progress=advance)
 
     on_interrupt = signal.signal(signal.SIGINT, signal.SIG_IGN)  # A second Ctrl-C must not lose it.
-    try:
+    # The result, the summary and the report may go to three disks: each is tried, whichever fails.
+    with ExitStack() as afterwards:
+        if report:
+            afterwards.callback(uc.write_report, result, report)
+        if result.schedule:
+            afterwards.callback(print_chart, result.schedule)
+        afterwards.callback(print_lines, describe_result(result))
+        afterwards.callback(signal.signal, signal.SIGINT, on_interrupt)
         if output:
             uc.save(result, output)
-    finally:
-        signal.signal(signal.SIGINT, on_interrupt)
-        print_lines(describe_result(result))
-    if result.schedule:
-        print_chart(result.schedule)
-    if checkpoint and result.schedule:
-        discard_checkpoint(checkpoint)
-    if report:
-        uc.write_report(result, report)
+        if checkpoint and result.schedule:
+            discard_checkpoint(checkpoint)
     return 0 if result.schedule else 1
 
 

@@ -1,6 +1,5 @@
 """`uc-models study`."""
 
-import sys
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -8,7 +7,7 @@ from typer import Argument, Option
 
 import uc_models as uc
 from uc_models.cli import arguments as shared
-from uc_models.cli.terminal import progress_bar
+from uc_models.cli.terminal import progress_bar, say
 
 HEADINGS = {
     "with_schedule": "schedules",
@@ -68,9 +67,7 @@ def study(
                 **chosen,
             )
     except KeyboardInterrupt:
-        print(
-            "Interrupted. The finished runs are saved; the same command resumes.", file=sys.stderr
-        )
+        say("Interrupted. The finished runs are saved; the same command resumes.")
         return 130
     summary = found.summary.rename(columns=HEADINGS)
     formats = {"to best": "{:.3%}".format}

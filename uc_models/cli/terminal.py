@@ -1,11 +1,12 @@
 """What a person sees: the summary on standard output, progress and messages on standard error."""
 
 import logging
+import os
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TextIO
 
 if TYPE_CHECKING:
     from uc_models.data.result import Progress
@@ -15,17 +16,30 @@ CHART_UNITS, CHART_PERIODS = 24, 72
 LOG_EVERY = 5  # Seconds between lines of progress, where there is no terminal to redraw
 
 
+def say(text: str) -> None:
+    """Print to standard error. A log that is full, or has lost its reader, must not end a run."""
+    try:
+        print(text, file=sys.stderr)
+    except OSError:
+        silence(sys.stderr)
+
+
+def silence(stream: TextIO) -> None:
+    """Python would otherwise try to write what is left in the stream once more, on its way out."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
 def complain(message: str) -> int:
-    print(f"error: {message}", file=sys.stderr)
+    say(f"error: {message}")
     return 2
 
 
 class _Messages(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         if record.levelno >= logging.WARNING:
-            print(f"warning: {record.getMessage()}", file=sys.stderr)
+            say(f"warning: {record.getMessage()}")
         elif getattr(record, "notice", False):
-            print(record.getMessage(), file=sys.stderr)
+            say(record.getMessage())
 
 
 def show_log() -> None:
@@ -128,5 +142,5 @@ class _Occasional:
 
     def flush(self) -> None:
         if self.unprinted:
-            print(self.unprinted, file=sys.stderr)
+            say(self.unprinted)
         self.unprinted = None

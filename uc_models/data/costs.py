@@ -1,5 +1,6 @@
 """What a schedule really costs."""
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,27 +10,54 @@ from uc_models.data.figures import Figure, at_period
 from uc_models.data.problem import Problem
 from uc_models.data.schedule import Schedule, hours_in_state
 from uc_models.data.unit import Unit
-from uc_models.data.usage import budget_uses, overrun, starts, switches
+from uc_models.data.usage import budget_uses, co2_emitted, overrun, starts, switches
 from uc_models.data.values import Floats, Ints
 
 
 class Costs(NamedTuple):
-    fuel: float  # All that running the units costs: variable costs and CO2 too
-    starts: float  # With shutdowns
+    """The parts of a schedule's cost, which add up to the whole."""
+
+    fuel: float  # Of running: the units' cost curves, and the fuel that their heat rates burn
+    co2: float  # At the CO2 price, from starts too
+    variable: float  # The units' `variable_cost`
+    starts: float  # With their fuel, and with shutdowns
     penalties: float  # For shed load, surplus, missing reserve, overloads and broken budgets
-    others: float = 0.0  # Of renewables, stores and links, less the value of flexible load
+    others: float  # Of renewables, stores and links, less the value of flexible load
 
     @property
     def of_units(self) -> float:
-        return self.fuel + self.starts
+        return self.fuel + self.co2 + self.variable + self.starts
+
+
+class UnitCosts(NamedTuple):
+    """The first four parts of `Costs`, each by unit."""
+
+    fuel: Floats
+    co2: Floats
+    variable: Floats
+    starts: Floats
 
 
 def true_costs(problem: Problem, schedule: Schedule) -> Costs:
-    fuel = fuel_by_unit(problem, schedule).sum()
-    starts = start_costs_by_unit(problem, schedule.commitment).sum()
+    fuel, co2, variable, starting = (float(each.sum()) for each in unit_costs(problem, schedule))
     return Costs(
-        float(fuel), float(starts), penalties(problem, schedule), _others(problem, schedule)
+        fuel, co2, variable, starting, penalties(problem, schedule), _others(problem, schedule)
     )
+
+
+def unit_costs(problem: Problem, schedule: Schedule) -> UnitCosts:
+    fuel, variable = np.zeros((2, len(problem.units)))
+    price = {each.name: each.price for each in problem.fuels}
+    for row in np.flatnonzero(schedule.commitment.any(axis=1)):
+        unit, mw = problem.units[row], schedule.power[row]
+        hours_on = problem.period_hours * schedule.commitment[row]
+        hourly = fuel_per_hour(unit, mw)
+        if unit.fuel_curve:
+            hourly = hourly + price.get(unit.fuel or "", 0.0) * curves.evaluate(unit.fuel_curve, mw)
+        fuel[row] = hourly @ hours_on
+        variable[row] = _paid((unit.variable_cost, mw * hours_on))
+    co2 = (co2_emitted(problem, schedule) * problem.co2_price).sum(axis=1)
+    return UnitCosts(fuel, co2, variable, _start_costs(problem, schedule.commitment, price))
 
 
 def fuel_per_hour(unit: Unit, power: Floats) -> Floats:
@@ -55,29 +83,15 @@ def cost_per_mwh(problem: Problem, unit: Unit) -> Figure:
     return emitting + (0.0 if unit.variable_cost is None else unit.variable_cost)
 
 
-def fuel_by_unit(problem: Problem, schedule: Schedule) -> Floats:
-    totals = np.zeros(len(problem.units))
-    rows = zip(
-        problem.units, fuel_prices(problem), schedule.commitment, schedule.power, strict=True
-    )
-    for row, (unit, price, on, mw) in enumerate(rows):
-        if on.any():
-            hourly = fuel_per_hour(unit, mw) + cost_per_mwh(problem, unit) * mw
-            if unit.fuel_curve:
-                hourly += price * curves.evaluate(unit.fuel_curve, mw)
-            totals[row] = problem.period_hours * (hourly @ on)
-    return totals
-
-
-def start_costs_by_unit(problem: Problem, commitment: Ints) -> Floats:
+def _start_costs(problem: Problem, commitment: Ints, fuel_price: Mapping[str, Figure]) -> Floats:
     hours_off = hours_in_state(problem, commitment)
-    stops, prices = (switches(problem, commitment) < 0).sum(axis=1), fuel_prices(problem)
+    stops = (switches(problem, commitment) < 0).sum(axis=1)
     totals = stops * np.array([unit.shutdown_cost for unit in problem.units])
     for row, t in np.argwhere(starts(problem, commitment)).tolist():
         unit = problem.units[row]
         reached = [cost for lag, cost in unit.start_steps if lag <= hours_off[row, t] + 1e-6]
         totals[row] += reached[-1] if reached else unit.start_steps[0][1]
-        totals[row] += unit.start_fuel * at_period(prices[row], t)
+        totals[row] += unit.start_fuel * at_period(fuel_price.get(unit.fuel or "", 0.0), t)
     return totals
 
 

@@ -5,7 +5,7 @@ from dataclasses import KW_ONLY, dataclass, field
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Literal
 
-from uc_models.data.errors import UCError
+from uc_models.data.errors import InputError, UCError
 from uc_models.data.problem import Problem
 from uc_models.data.schedule import Schedule
 from uc_models.data.values import ByName, Floats, Frozen
@@ -153,3 +153,12 @@ class Result:
         cost = "" if self.cost is None else f", cost {self.cost:,.2f}"
         gap = "" if self.gap is None else f", gap {self.gap:.3%}"
         return f"<Result: {self.status}{cost}{gap}, {self.seconds:.1f} s>"
+
+
+def a_result(given: object) -> Result:
+    """For functions that are easily handed a schedule, a problem or a path in its place."""
+    if not isinstance(given, Result):
+        raise InputError(
+            f"a Result is needed, not {type(given).__name__}: `solve` and `read_result` give one"
+        )
+    return given

@@ -180,32 +180,34 @@ def _hashable(value: Any) -> Any:
     return tuple(map(_hashable, value)) if type(value) is tuple else value
 
 
-class ByName(Mapping[str, Any]):
-    """A mapping that cannot be changed, of series or of further such mappings."""
+class ByName(dict[str, Any]):
+    """A mapping that cannot be changed, of series or of further such mappings.
+
+    It is a `dict`, since pandas takes any other mapping for a list of its keys.
+    """
 
     def __init__(self, items: Mapping[str, Any] | None = None) -> None:
-        self._items = {
-            name: ByName(each) if isinstance(each, Mapping) else read_only(read_only(each) + 0.0)
-            for name, each in (items or {}).items()
-        }
+        super().__init__(
+            (name, ByName(each) if isinstance(each, Mapping) else read_only(read_only(each) + 0.0))
+            for name, each in dict(items or {}).items()
+        )
 
-    def __getitem__(self, name: str) -> Any:
-        return self._items[name]
+    def _refuse(self, *_: Any, **__: Any) -> Any:
+        raise TypeError("these series cannot be changed: dict(...) gives a copy that can")
 
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._items)
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
 
-    def __len__(self) -> int:
-        return len(self._items)
+    def __reduce__(self) -> tuple[Any, ...]:
+        return ByName, (dict(self),)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Mapping) and self._identity() == ByName(other)._identity()
 
-    def __hash__(self) -> int:
-        return hash(self._identity())
+    def __ne__(self, other: object) -> bool:
+        return not self == other
 
-    def __repr__(self) -> str:
-        return repr(self._items)
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(self._identity())
 
     def changed(self, change: Callable[[Floats], Any]) -> dict[str, Any]:
         """As plain dicts, with each series passed through a function."""

@@ -6,13 +6,14 @@ from pathlib import Path
 
 from uc_models.data.errors import InputError, at, did_you_mean
 from uc_models.data.paper_cases import BUILT_IN, cases
-from uc_models.data.problem import Problem
+from uc_models.data.problem import Problem, a_problem
 from uc_models.data.result import Result
 from uc_models.data.span import Moment, Span, within
 from uc_models.io.documents.problem import problem_to_document
 from uc_models.io.formats import is_tables, read_any_format
 from uc_models.io.peers.refusals import Refusals
 from uc_models.io.results.document import result_from_document, result_to_document
+from uc_models.io.results.verifying import verified
 from uc_models.runtime.files import (
     PathLike,
     read_json,
@@ -57,8 +58,11 @@ def _existing(source: PathLike) -> Path:
 
 
 def read_result(path: PathLike, problem: Problem | None = None) -> Result:
-    """A result that `save` or `solve -o` wrote. Pictures need its `problem` too."""
-    path = Path(path)
+    """A result that `save` or `solve -o` wrote. Pictures need its `problem` too.
+
+    The result is checked against that problem, and loses any status or bound that does not hold.
+    """
+    path, problem = Path(path), None if problem is None else a_problem(problem)
     if is_tables(path):
         from uc_models.io.results.tables import document_from_sheets
         from uc_models.io.tables.sheets import open_sheets
@@ -68,7 +72,7 @@ def read_result(path: PathLike, problem: Problem | None = None) -> Result:
         with at(path):
             document = read_json(path)
     with at(path):
-        return result_from_document(document, problem)
+        return verified(result_from_document(document, problem), path)
 
 
 def save(item: Problem | Result, path: PathLike) -> None:

@@ -13,6 +13,7 @@ from uc_models.data.options import Options, as_run_sees_it
 from uc_models.data.problem import Problem
 from uc_models.data.result import Progress, Result, Window
 from uc_models.data.schedule import Schedule
+from uc_models.io.results.verifying import origin_of
 from uc_models.methods.choice import apply_method
 from uc_models.methods.explaining import explain_with_slack
 from uc_models.methods.rolling import solve_rolling
@@ -105,7 +106,11 @@ def solve(
             else:
                 result = solve_rolling(problem, options, runner, start, progress, checkpoint, edit)
     read_with = result.problem.read_with if result.problem else {}
-    return replace(result, options={**result.options, **read_with})
+    edited = model is not None or edit is not None
+    origin = origin_of(result.problem, edited=edited) if result.problem else {}
+    return replace(
+        result, options={**result.options, **read_with}, versions={**result.versions, **origin}
+    )
 
 
 def _require_editable(edit: object, options: Options, checkpoint: object) -> None:

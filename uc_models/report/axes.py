@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 
 from uc_models.data.errors import InputError
 from uc_models.data.problem import Problem
-from uc_models.data.result import Result
+from uc_models.data.result import Result, a_result
 from uc_models.data.schedule import Schedule, aligned
 from uc_models.data.values import Floats, Ints
 
@@ -60,6 +60,7 @@ def total(problem: Problem, series: Iterable[Floats | float]) -> Floats:
 
 
 def solved(result: Result) -> tuple[Problem, Schedule]:
+    result = a_result(result)
     if result.schedule is None:
         raise InputError(f"there is no schedule to draw: the status is {result.status}")
     if result.problem is None:

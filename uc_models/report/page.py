@@ -12,8 +12,10 @@ from typing import Any
 import jinja2
 from matplotlib.figure import Figure
 
+from uc_models.data.errors import InputError
 from uc_models.data.result import Result
 from uc_models.data.usage import fuel_and_co2
+from uc_models.io.results.verifying import verified
 from uc_models.report.axes import solved
 from uc_models.report.congestion import Loading, loadings
 from uc_models.report.network_plots import MAP_HEIGHT, draw_loadings, draw_map, has_map
@@ -37,7 +39,15 @@ RUN_COLUMNS = [
 
 def write_report(subject: Result | StudyTables, path: PathLike) -> None:
     """Write the figures and main tables of a result, or of a study, as one HTML file."""
-    content = _of_result(subject) if isinstance(subject, Result) else _of_study(subject)
+    if isinstance(subject, Result):
+        content = _of_result(verified(subject, "the result"))
+    elif isinstance(subject, StudyTables):
+        content = _of_study(subject)
+    else:
+        raise InputError(
+            f"a report is of one Result or one Study, not of a {type(subject).__name__}: "
+            "`solve` gives a result, and `study` compares several runs"
+        )
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     environment.filters["shown"] = _shown
     template = environment.from_string(files(__package__).joinpath("page.html").read_text("utf-8"))

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
 from uc_models.data.errors import InputError
-from uc_models.data.result import Result
+from uc_models.data.result import Result, a_result
 from uc_models.data.values import Floats
 from uc_models.report.axes import (
     BLUE,
@@ -27,6 +27,7 @@ MANY_BUSES = 30
 
 def plot_prices(result: Result, *, ax: Axes | None = None) -> Axes:
     """Marginal prices by period. The result must come from `solve(..., prices=True)`."""
+    result = a_result(result)
     if result.prices is None:
         raise InputError("the result has no prices: solve with prices=True")
     ax = prepared(ax, "Prices")

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from uc_models.data.costs import fuel_by_unit, start_costs_by_unit
+from uc_models.data.costs import unit_costs
 from uc_models.data.network import Network, bus_loads
 from uc_models.data.problem import Problem
 from uc_models.data.result import Prices, Result
@@ -76,7 +76,7 @@ def _ranked(title: str, rows: Sequence[Row], order: str) -> Table:
 
 
 def _units(problem: Problem, schedule: Schedule) -> dict[str, Any]:
-    hours, on = problem.period_hours, schedule.commitment
+    hours, on, costs = problem.period_hours, schedule.commitment, unit_costs(problem, schedule)
     columns = {
         "unit": schedule.units,
         **({"bus": [unit.bus for unit in problem.units]} if problem.network else {}),
@@ -84,8 +84,10 @@ def _units(problem: Problem, schedule: Schedule) -> dict[str, Any]:
         "hours on": (on.sum(axis=1) * hours).tolist(),
         "energy, MWh": (schedule.power.sum(axis=1) * hours).tolist(),
         "starts": starts(problem, on).sum(axis=1).tolist(),
-        "fuel cost": fuel_by_unit(problem, schedule).tolist(),
-        "start cost": start_costs_by_unit(problem, on).tolist(),
+        "fuel cost": costs.fuel.tolist(),
+        **({"CO2 cost": costs.co2.tolist()} if costs.co2.any() else {}),
+        **({"variable cost": costs.variable.tolist()} if costs.variable.any() else {}),
+        "start cost": costs.starts.tolist(),
     }
     amounts = fuel_and_co2(problem, schedule)
     if "fuel_burnt" in amounts:

@@ -1,16 +1,18 @@
 """Pictures of how runs went."""
 
 from itertools import cycle
-from typing import Any, Protocol
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
-from uc_models.data.result import Result
+from uc_models.data.errors import InputError
+from uc_models.data.result import Result, a_result
 from uc_models.report.axes import BLUE, ORANGE, legend, prepared
 
 
+@runtime_checkable
 class StudyTables(Protocol):
     """The two DataFrames of a `Study`."""
 
@@ -23,6 +25,7 @@ class StudyTables(Protocol):
 
 def plot_convergence(result: Result, *, ax: Axes | None = None) -> Axes:
     """The best schedule's objective and the proven bound, over the time of the solve."""
+    result = a_result(result)
     ax = prepared(ax, "Cost and bound over time")
     entries = []
     for label, field, colour in (("Best schedule", "objective", BLUE), ("Bound", "bound", ORANGE)):
@@ -49,6 +52,10 @@ def plot_convergence(result: Result, *, ax: Axes | None = None) -> Axes:
 
 def plot_performance_profile(study: StudyTables, *, ax: Axes | None = None) -> Axes:
     """For each setup, the share of runs that proved the gap within a factor of the fastest."""
+    if not isinstance(study, StudyTables):
+        raise InputError(
+            f"a Study is needed, not {type(study).__name__}: `study` and `read_study` give one"
+        )
     ax = prepared(ax, "Performance profile")
     runs = study.runs[study.runs["method"] != "epl"]  # It proves nothing.
     seconds = runs["seconds_to_target"]

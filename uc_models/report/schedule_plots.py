@@ -9,7 +9,7 @@ from matplotlib.colors import ListedColormap
 from matplotlib.ticker import StrMethodFormatter
 
 from uc_models.checking.network import arriving
-from uc_models.data.costs import fuel_by_unit
+from uc_models.data.costs import unit_costs
 from uc_models.data.errors import InputError
 from uc_models.data.problem import Problem
 from uc_models.data.result import Result
@@ -99,7 +99,8 @@ def _taken(problem: Problem, schedule: Schedule) -> list[Layer]:
 def _bands(problem: Problem, schedule: Schedule) -> list[tuple[str, Floats]]:
     """One band a unit, or where there are many, groups with a like share of the energy."""
     energy = schedule.power.sum(axis=1) * problem.period_hours
-    price = fuel_by_unit(problem, schedule) / np.maximum(energy, 1e-9)
+    costs = unit_costs(problem, schedule)
+    price = (costs.fuel + costs.co2 + costs.variable) / np.maximum(energy, 1e-9)
     order = np.argsort(price, kind="stable")
     order = order[energy[order] > 1e-6]
     if len(order) <= MOST_BANDS:

@@ -7,9 +7,10 @@ import numpy as np
 from uc_models.data.costs import true_costs
 from uc_models.data.problem import Problem
 from uc_models.data.result import Prices, Result
-from uc_models.data.schedule import Schedule
+from uc_models.data.schedule import Schedule, aligned
 from uc_models.data.usage import starts, switches
 from uc_models.data.values import ByName
+from uc_models.io.results.verifying import is_of_edited_model
 from uc_models.report.network_summary import (
     describe_buses,
     describe_congestion,
@@ -45,7 +46,7 @@ def describe_result(result: Result) -> Iterator[Line]:
     if result.message:
         yield "Note" if schedule else "Cause", result.message
     if problem and schedule:
-        yield from describe_schedule(problem, schedule, result.prices)
+        yield from describe_schedule(problem, aligned(problem, schedule), result.prices)
     yield from _proof(result)
     if start := result.warm_start:
         verdict = {True: "taken by the solver", False: "not taken by the solver"}
@@ -90,6 +91,10 @@ def _costs(problem: Problem, schedule: Schedule) -> Iterator[Line]:
     costs = true_costs(problem, schedule)
     yield "Cost", f"{sum(costs):,.2f}"
     yield "  fuel", f"{costs.fuel:,.2f}"
+    if costs.co2:
+        yield "  CO2", f"{costs.co2:,.2f}"
+    if costs.variable:
+        yield "  variable", f"{costs.variable:,.2f}"
     started = counted(int(starts(problem, schedule.commitment).sum()), "start")
     if any(unit.shutdown_cost for unit in problem.units):
         stops = int((switches(problem, schedule.commitment) < 0).sum())
@@ -132,9 +137,12 @@ def _imbalances(problem: Problem, schedule: Schedule) -> Iterator[Line]:
 def _meaning(result: Result) -> str:
     asked = f"{100 * result.options.get('gap', 0):g}%"
     unproven = "" if result.gap is None else f", but not proven within {asked}"
+    checked = "the schedule is checked" + " against the edited model" * is_of_edited_model(result)
+    if result.schedule and result.status == "unknown":
+        return "the schedule is not known to keep this problem's rules"
     return {
-        "optimal": f"the schedule is checked, and proven within {asked}",
-        "feasible": f"the schedule is checked{unproven}",
+        "optimal": f"{checked}, and proven within {asked}",
+        "feasible": checked + unproven,
         "infeasible": "no schedule can keep all the rules",
         "unknown": "no schedule was found, though one may exist",
     }[result.status]

@@ -1,8 +1,8 @@
 """One run in a process of its own, so that it is cold, and its crash or overrun stays its own."""
 
 import queue
-import threading
 import time
+from collections.abc import Callable
 from typing import Any
 
 from uc_models.data.options import as_recorded
@@ -16,7 +16,7 @@ GRACE_SECONDS = 15
 GRACE_SHARE = 0.1
 
 
-def run_isolated(task: Task, stop: threading.Event | None = None) -> dict[str, Any]:
+def run_isolated(task: Task, is_cancelled: Callable[[], bool]) -> dict[str, Any]:
     """A result document, with `failure` set to None, "error" or "overrun"."""
     child, began = Child("uc_models.studies.worker"), time.monotonic()
     end = began + task.options.time_limit * (1 + GRACE_SHARE) + GRACE_SECONDS
@@ -24,7 +24,7 @@ def run_isolated(task: Task, stop: threading.Event | None = None) -> dict[str, A
     failure, message = "overrun", "It ran past its time limit, and was stopped."
     try:
         child.send(task)
-        while time.monotonic() < end and not (stop and stop.is_set()):
+        while time.monotonic() < end and not is_cancelled():
             try:
                 reply = child.inbox.get(timeout=0.1)
             except queue.Empty:

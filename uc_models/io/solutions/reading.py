@@ -8,7 +8,7 @@ import numpy as np
 
 from uc_models.checking.checker import check
 from uc_models.data.errors import InputError, at
-from uc_models.data.problem import Problem
+from uc_models.data.problem import Problem, a_problem
 from uc_models.data.schedule import Schedule
 from uc_models.data.values import Floats
 from uc_models.io.solutions.names import UNIT_COLUMNS, Column, Labeler
@@ -29,6 +29,7 @@ Values = Mapping[Column, float]
 
 def read_solution(path: PathLike, problem: Problem) -> Schedule:
     """The schedule in a solver's solution of an exported model. `check` it before you trust it."""
+    a_problem(problem)
     with at(path):
         found, rounded = parse_solution(read_text(Path(path)))
         if not any(name.startswith(("on(", "power(", "renewable(", "shed(")) for name in found):

@@ -13,7 +13,7 @@ from typing import Any
 
 from uc_models.data.errors import InputError, at
 from uc_models.io.tables.workbook import Worksheet, read_workbook
-from uc_models.runtime.files import read_text, require_writable, staging
+from uc_models.runtime.files import read_text, require_writable, staging, writing
 
 Grid = Sequence[Sequence[Any]]
 DELIMITERS = (";", "\t", "|", ",")
@@ -106,7 +106,7 @@ def write_sheets(path: Path, grids: Mapping[str, Grid]) -> None:
     workbook = path.suffix.lower() == ".xlsx"
     require_writable(path, folder=not workbook)
     if workbook:
-        with staging(path.parent) as scratch, at(path):
+        with staging(path.parent) as scratch, writing(path), at(path):
             _write_workbook(scratch / path.name, grids)
     else:
         with staging(path) as scratch:
