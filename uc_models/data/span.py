@@ -39,11 +39,19 @@ class Span(NamedTuple):
         return slice(first, last + 1)
 
 
-def within(problem: Problem, span: Span) -> Problem:
-    """What holds before the first period and after the last then holds at the span's ends."""
+def within(problem: Problem, span: Span, beginnings: Sequence[str] | None = None) -> Problem:
+    """What holds before the first period and after the last then holds at the span's ends.
+
+    `beginnings` are the times at which the periods begin, where those are not its timestamps.
+    """
     if span.is_whole:
         return problem
-    periods = span.periods(problem.timestamps)
+    periods = span.periods(beginnings or problem.timestamps)
+    if not beginnings and _may_mark_ends(problem):
+        log.warning(
+            "The timestamps run from one period past midnight to midnight, as the ends of "
+            "periods would. --from and --to take them as beginnings"
+        )
     budgets = (_share_of(budget, problem.periods, periods) for budget in problem.budgets)
     return with_series_cut(
         problem,
@@ -52,6 +60,14 @@ def within(problem: Problem, span: Span) -> Problem:
         storage=[during(store, periods) for store in problem.storage],
         budgets=[budget for budget in budgets if budget],
     )
+
+
+def _may_mark_ends(problem: Problem) -> bool:
+    if not problem.timestamps or problem.period_hours >= 24:
+        return False
+    hour, minute = divmod(round(problem.period_hours * 60), 60)
+    first, last = (problem.timestamps[t][11:16] for t in (0, -1))
+    return (first, last) == (f"{hour:02}:{minute:02}", "00:00")
 
 
 def _share_of(budget: Budget, horizon: int, periods: slice) -> Budget | None:

@@ -42,7 +42,7 @@ def read_any_format(path: Path, span: Span, refusals: Refusals) -> Problem:
             problem = problem_from_rts_gmlc(folder, name, span, refusals)
             with refusals.gathering(path):
                 return problem
-        problem = problem_from_sheets(open_sheets(path), str(path), name)
+        return problem_from_sheets(open_sheets(path), str(path), name, span=span)
     else:
         with refusals.gathering(path):
             problem = _from_json(path, name, refusals)

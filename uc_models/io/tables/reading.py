@@ -9,7 +9,8 @@ from typing import Any
 from uc_models.data.errors import InputError, at
 from uc_models.data.network import PARTS, Network
 from uc_models.data.problem import Problem
-from uc_models.data.values import number, require_size, whole_minutes
+from uc_models.data.span import Span, within
+from uc_models.data.values import number, require_size, time_label, whole_minutes
 from uc_models.io.tables import schema
 from uc_models.io.tables.base import Base
 from uc_models.io.tables.finding import Sheets, Tables
@@ -29,10 +30,12 @@ from uc_models.io.tables.times.axis import TimeAxis
 from uc_models.io.tables.times.spans import Calendar
 
 log = logging.getLogger(__name__)
-NOTHING = Base()
+NOTHING, WHOLE = Base(), Span()
 
 
-def problem_from_sheets(sheets: Sheets, source: str, name: str, base: Base = NOTHING) -> Problem:
+def problem_from_sheets(
+    sheets: Sheets, source: str, name: str, base: Base = NOTHING, span: Span = WHOLE
+) -> Problem:
     tables = Tables(sheets, source, base.tables)
     settings: dict[str, Any] = {**base.settings, **tables.settings}
     tables["demand"].require_columns()
@@ -55,7 +58,20 @@ def problem_from_sheets(sheets: Sheets, source: str, name: str, base: Base = NOT
     lost, places = _contingencies(tables, records)
     with _at_its_row(records, source, places):
         network = Network(**grid, contingencies=lost) if grid["buses"] else None
-        return Problem(name=name, network=network, **(series | settings | things))
+        problem = Problem(name=name, network=network, **(series | settings | things))
+    with at(source):
+        return problem if span.is_whole else within(problem, span, _beginnings(axis))
+
+
+def _beginnings(axis: TimeAxis) -> list[str] | None:
+    """Where the problem's timestamps do not tell them, as with hours 1 to 24."""
+    line = axis.demand.timeline
+    if not (line and line.dated) or (axis.demand.labels and not line.marks_ends):
+        return None
+    if len(axis.beginnings) > 1:
+        raise InputError("day and month are ambiguous in demand; write dates as 2025-01-31")
+    (moments,) = axis.beginnings.values()
+    return list(map(time_label, moments))
 
 
 def _period_hours(tables: Tables) -> float | None:

@@ -90,8 +90,8 @@ UNITS = FORMAT_1_UNITS | {
 }
 RENEWABLES = {
     "name": _name("renewable", "plant"),
-    "maximum": Column(POWER),
-    "minimum": Column(POWER),
+    "maximum": Column(POWER, may_hold=False),
+    "minimum": Column(POWER, may_hold=False),
     "cost": Column(MONEY_PER_MWH),
     "bus": AT_BUS,
 }

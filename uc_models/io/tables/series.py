@@ -4,7 +4,7 @@ import logging
 import re
 from collections.abc import Collection
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from uc_models.data.values import LARGEST, Floats, in_full, without_rounding_abo
 from uc_models.io.tables.cells import Unreadable, is_number, to_name, to_status
 from uc_models.io.tables.headings import (
     bare_units,
+    folded,
     loosely,
     own_name,
     split_bracket,
@@ -25,6 +26,8 @@ from uc_models.io.tables.records import one_of
 from uc_models.io.tables.sums import find_sums
 from uc_models.io.tables.table import Column, Scale, Table
 from uc_models.io.tables.times.axis import TimeAxis
+from uc_models.io.tables.times.columns import STATED
+from uc_models.io.tables.times.held import held_rows
 from uc_models.io.tables.times.periods import Periods
 from uc_models.io.tables.words import (
     calendar_role,
@@ -55,11 +58,11 @@ def read_series(
     """By name, one value for each period of `axis`. With `names`, each must be one of those."""
     if table is None:
         return {}
-    periods, rows = _periods(table, axis, names or ())
+    timing = _timing(table, axis, names or (), may_hold=quantity is SHARE)
     series: dict[str, Floats] = {}
     stated: dict[str, int] = {}
     for index in table.others:
-        if index in periods.used or _is_left_out(periods, index, names):
+        if index in timing.used or _is_left_out(table, timing, index, names):
             continue
         heading, place = to_name(table.header[index]), table.where(None, index)
         plant, unit = _plant_and_unit(table, index, quantity, names)
@@ -68,7 +71,7 @@ def read_series(
             if name in series or (unit and stated.setdefault(plant, index) != index):
                 raise InputError(f"{name if name in series else plant!r} has two columns")
         scale = _scale(table, index, quantity, table.unit_of(index, unit), axis)
-        series[name] = _series(table, index, rows, scale, least)
+        series[name] = _series(table, index, timing.rows, scale, least)
     return series if names is not None else _without_sums(table, series)
 
 
@@ -82,13 +85,14 @@ def read_figures(
 ) -> dict[str, Floats]:
     """One column of things as a series for some of them. Each heading is a name, and its unit."""
     known, holds = Names({"row named": names}), column.holds
-    periods, rows = _periods(table, axis, names)
+    timing = _timing(table, axis, names, may_hold=column.may_hold)
+    rows = timing.rows
     series: dict[str, Floats] = {}
     for index in table.others:
         name, unit = _name_and_unit(to_name(table.header[index]), known, holds)
-        if index in periods.used or (
-            (index in periods.columns.found or not known.find(name))
-            and _is_left_out(periods, index, names)
+        if index in timing.used or (
+            (index in timing.found or not known.find(name))
+            and _is_left_out(table, timing, index, names)
         ):
             continue
         with at(place := table.where(None, index)):
@@ -103,18 +107,29 @@ def read_figures(
                 f"{place}: the constants of this figure are in {unit_of_column}: "
                 "state the unit in this heading too"
             )
+        is_energy = unit and holds is POWER and ENERGY.factor(unit)
+        if is_energy and len(set(rows)) < len(rows):
+            raise InputError(f"{place}: its rows last several periods, so it must be in MW")
         scale = _scale(table, index, holds, unit, axis)
         series[name] = _series(table, index, rows, scale, *(limits or (0, LARGEST)))
     return series
 
 
-def _periods(table: Table, axis: TimeAxis, names: Collection[str]) -> tuple[Periods, list[int]]:
+class _Timing(NamedTuple):
+    rows: list[int]  # The table's row for each period
+    used: Collection[int]  # The columns that were read as time
+    found: Collection[int]  # The columns that tell the time or number the rows
+
+
+def _timing(table: Table, axis: TimeAxis, names: Collection[str], *, may_hold: bool) -> _Timing:
+    if may_hold and (held := held_rows(table, axis, names)):
+        return _Timing(held.rows, held.columns, held.columns)
     periods = Periods(table, axis.seconds, names)
     if not periods.columns.found and not table.sheet.is_frame:
         raise InputError(
             f"{table.place}: it has no column 'period' or 'timestamp', {table.only_has()}"
         )
-    return periods, axis.rows_of(periods)
+    return _Timing(axis.rows_of(periods, may_hold=may_hold), periods.used, periods.columns.found)
 
 
 def _name_and_unit(heading: str, known: Names, holds: Any) -> tuple[str, str | None]:
@@ -141,7 +156,8 @@ def _series(
     least: float,
     most: float = LARGEST,
 ) -> Floats:
-    values = np.array([table.number(row, column, scale) for row in rows])
+    by_row = {row: table.number(row, column, scale) for row in dict.fromkeys(rows)}
+    values = np.array([by_row[row] for row in rows])
     is_share = most == 1 or (scale is not None and scale.quantity is SHARE)
     if is_share:
         values = without_rounding_above_one(table.where(None, column), values)
@@ -155,14 +171,13 @@ def _series(
     return values
 
 
-def _is_left_out(periods: Periods, index: int, names: Collection[str] | None) -> bool:
-    table = periods.table
+def _is_left_out(table: Table, timing: _Timing, index: int, names: Collection[str] | None) -> bool:
     heading, cells = table.header[index], table.cells(index)
     if is_unnamed(heading):
         log.warning("%s: column %d has no heading, and is ignored", table.place, index + 1)
         return True
-    if index in periods.columns.found:
-        if periods.columns.is_stated(index) and calendar_role(heading) != "hour":
+    if index in timing.found:
+        if folded(heading) in STATED and calendar_role(heading) != "hour":
             return True  # Such as the period beside a timestamp
         why = "tells the time or numbers the rows"
         if is_number(cells[0]) and names is None:

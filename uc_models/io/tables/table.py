@@ -48,6 +48,7 @@ class Column(NamedTuple):
     names: tuple[str, ...] = ()  # The things whose names it holds
     needs: str | None = None  # The table without which format 1 ignores it
     by_period: bool = False  # It may be a series, though it is no figure.
+    may_hold: bool = True  # A row of its series may last several periods, as a day's price does.
 
 
 class Meaning(NamedTuple):

@@ -17,10 +17,10 @@ _CALENDAR = _by_word(
     "timestart intervalstart intervalbeginning periodstart datumvon",
     end="end to until bis ende endtime enddate timeend intervalend intervalending periodend "
     "periodending timeending datumbis",
-    date="date datum fecha data dato дата 日期",
+    date="date gasday datum fecha data dato дата 日期",
     time="time timeofday zeit uhrzeit tijd tid temps tiempo czas время 时间",
     year="year yr yyyy jahr annee an ano anno jaar rok год 年",
-    month="month mon mo mm monat mois mes mese maand miesiac месяц 月",
+    month="month yearmonth mon mo mm monat mois mes mese maand miesiac месяц 月",
     day="day dd dy daymonth tag jour dia giorno dag dzien день 日",
     hour="hour hours hr hh h hb hourbeginning hourday houryear hoy stunde std heure heures hora "
     "ora uur godzina час 小时",
@@ -30,7 +30,7 @@ _CALENDAR = _by_word(
     period="period periods interval step timestep timesteps timeperiod timeslot t slot sp ptu isp "
     "periode periodo intervall intervalo zeitschritt viertelstunde halfhour quarterhour",
     weekday="weekday dayweek dow wochentag daytype",
-    week="week weekyear isoweek woche kalenderwoche kw semaine semana",
+    week="week weekstart weekstarting weekbeginning weekcommencing weekending weekyear isoweek woche kalenderwoche kw semaine semana",
     season="quarter qtr quartal trimestre season",
     day_of_year="dayyear doy julianday yearday",
     flag="weekend isweekend holiday isholiday dst isdst dstflag repeatedhourflag",
@@ -42,6 +42,7 @@ _QUALIFIERS = frozenset(
         "of the utc gmt cet cest est local delivery trading settlement operating opr market",
     )
 )
+_BEGINNING = {"start", "starting", "begin", "beginning", "from", "hb", "von", "anfang", "debut"}
 _REMARKS = re.compile(
     r"(remark|note|comment|source|status|flag|quality|info|description|reference|bemerkung|"
     r"anmerkung|kommentar|notiz|quelle|remarque|commentaire|nota|comentario|observacion|opmerking)"
@@ -76,6 +77,10 @@ def calendar_role(heading: Any) -> str | None:
     if len(telling) > 1 and telling[-1] in ("no", "nr", "number", "index", "id"):
         telling.pop()
     return _CALENDAR.get("".join(words)) or _CALENDAR.get("".join(telling))
+
+
+def names_a_beginning(heading: Any) -> bool:
+    return not _BEGINNING.isdisjoint(words_of(heading))
 
 
 def is_unnamed(heading: Any) -> bool:

@@ -2,8 +2,8 @@
 
 import logging
 import math
-from collections.abc import Iterator
-from datetime import timedelta
+from datetime import datetime, timedelta
+from functools import cached_property
 from itertools import product
 
 from uc_models.data.errors import InputError
@@ -37,10 +37,27 @@ class TimeAxis:
     def __len__(self) -> int:
         return len(self.demand.order)
 
-    def rows_of(self, periods: Periods) -> list[int]:
-        """The table's row for each period."""
+    @property
+    def is_dated(self) -> bool:
+        return self.demand.timeline is not None and self.demand.timeline.dated
+
+    @cached_property
+    def beginnings(self) -> dict[bool | None, list[datetime]]:
+        """When each period begins. It is empty if demand has no times.
+
+        The key tells whether the day is read before the month, and is None if there is no doubt.
+        """
+        if (line := self.demand.timeline) is None:
+            return {}
+        starts = (start for start in line.starts if start.ending is not False)
+        return {start.day_first: line.beginnings(start) for start in starts}
+
+    def rows_of(self, periods: Periods, *, may_hold: bool = False) -> list[int]:
+        """The table's row for each period. With `may_hold`, a row may last for several."""
         line, place = periods.timeline, periods.table.place
         if line and line.hours and not math.isclose(line.hours, self.hours, rel_tol=1e-3):
+            if may_hold and (rows := self._rows_that_hold(line, place)):
+                return rows
             advice = (
                 "resample one of them" if self.seconds else "set period_hours, if it is the same"
             )
@@ -56,6 +73,23 @@ class TimeAxis:
             self._timed.append((periods, periods.table.place))
         return periods.order
 
+    def _rows_that_hold(self, ours: Timeline, place: str) -> list[int] | None:
+        """For a table whose step is several of demand's periods, and that covers them all."""
+        theirs, step = self.demand.timeline, self.seconds
+        if not (theirs and step and ours.seconds) or ours.seconds % step:
+            return None
+        _require_comparable(ours, theirs, place, "demand")
+        lead = _certain_lead(ours, theirs)
+        if lead is None or lead % step or (lead and (ours.clock_change or theirs.clock_change)):
+            return None
+        positions = [(lead + t * step) // ours.seconds for t in range(len(self))]
+        if positions[0] < 0 or positions[-1] >= len(ours.order):
+            raise InputError(
+                f"{place}: its {len(ours.order)} steps of {ours.hours:g} h from "
+                f"{_first_label(ours)} do not cover demand's periods"
+            )
+        return [ours.order[position] for position in positions]
+
     def _require_length(self, periods: Periods) -> None:
         if len(periods.order) != len(self):
             raise InputError(
@@ -68,19 +102,23 @@ class TimeAxis:
         theirs, step = other.timeline, round(self.hours * 3600)
         assert theirs is not None
         _require_comparable(ours, theirs, table.place, name)
-        leads, spare = list(_leads(ours, theirs)), len(ours.order) - len(self)
-        certain = len(leads) == 1 and ours.dated and theirs.dated and ours.zone == theirs.zone
-        covers = spare > 0 and 0 <= leads[0] <= spare * step and leads[0] % step == 0
-        if certain and covers and not ours.clock_change:
+        lead, spare = _certain_lead(ours, theirs), len(ours.order) - len(self)
+        may_cover = spare > 0 and ours.dated and theirs.dated and ours.zone == theirs.zone
+        if may_cover and not ours.clock_change and lead in range(0, spare * step + 1, step):
             log.warning(
                 "%s: %d rows lie outside demand's periods, and are ignored", table.place, spare
             )
-            return ours.order[leads[0] // step :][: len(self)]
-        if 0 not in leads:
-            raise InputError(
-                f"{table.where(ours.order[0])}: it has {_first_label(ours)} "
-                f"where {name} has {_first_label(theirs)}"
-            )
+            if _are_stamped_alike(ours, theirs):
+                _warn_of_ends(ours, theirs, table.place, name)
+            return ours.order[(lead or 0) // step :][: len(self)]
+        if 0 not in _leads(ours, theirs, alike=False):
+            if 0 in _leads(ours, theirs, alike=True):
+                _warn_of_ends(ours, theirs, table.place, name)
+            else:
+                raise InputError(
+                    f"{table.where(ours.order[0])}: it has {_first_label(ours)} "
+                    f"where {name} has {_first_label(theirs)}"
+                )
         self._require_length(periods)
         if not (ours.dated and theirs.dated):
             self._require_same_days(periods)
@@ -155,17 +193,47 @@ def _require_comparable(ours: Timeline, theirs: Timeline, place: str, name: str)
         )
 
 
-def _leads(ours: Timeline, theirs: Timeline) -> Iterator[int]:
-    """By how many seconds ours begins earlier, under each reading that suits both tables."""
+def _leads(ours: Timeline, theirs: Timeline, *, alike: bool) -> set[int]:
+    """By how many seconds ours begins earlier, under each order of day and month.
+
+    With `alike`, plain stamps beside a table that marks the ends of periods are ends too.
+    """
+    if alike and (ours.marks_beginnings or theirs.marks_beginnings):
+        return set()
+    leads = set()
     for a, b in product(ours.starts, theirs.starts):
-        if {True, False} not in ({a.day_first, b.day_first}, {a.ending, b.ending}):
+        if {True, False} != {a.day_first, b.day_first} and alike not in (a.ending, b.ending):
             lead = b.clock - a.clock
             lead -= b.offset - a.offset if ours.zone == theirs.zone == KNOWN_ZONE else 0
-            yield lead if ours.dated and theirs.dated else lead % DAY
+            leads.add(lead if ours.dated and theirs.dated else lead % DAY)
+    return leads
+
+
+def _certain_lead(ours: Timeline, theirs: Timeline) -> int | None:
+    leads = _leads(ours, theirs, alike=_are_stamped_alike(ours, theirs))
+    return leads.pop() if len(leads) == 1 else None
+
+
+def _are_stamped_alike(ours: Timeline, theirs: Timeline) -> bool:
+    """Whether one marks the ends of periods, and the other's plain stamps look like ends too."""
+    plain = theirs if ours.marks_ends else ours
+    if ours.marks_ends == theirs.marks_ends or plain.marks_beginnings:
+        return False
+    first, last = plain.clocks[0] % DAY, plain.clocks[-1] % DAY
+    return plain.counts_hours or (first, last) == (plain.seconds, 0)
+
+
+def _warn_of_ends(ours: Timeline, theirs: Timeline, place: str, name: str) -> None:
+    if not (ours.counts_hours and theirs.counts_hours):
+        log.warning(
+            "%s: its times and those of %s are all taken as the ends of periods", place, name
+        )
 
 
 def _first_label(line: Timeline) -> str:
     moment = NO_DATE + timedelta(seconds=max(line.starts[-1].clock, 0))
+    if line.marks_ends:
+        return f"the period that ends at {time_label(moment)[0 if line.dated else 11 :]}"
     label = line.labels[0] if line.labels and line.dated else time_label(moment)
     if not line.dated:
         return label[11:]

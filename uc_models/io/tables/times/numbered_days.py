@@ -53,6 +53,14 @@ def read_numbered_days(
     changes = any(counts[day] * step != DAY for day in whole) or max(counts) * step > DAY
     moments = (NO_DATE + timedelta(seconds=starts[0].clock + t * step) for t in range(len(order)))
     labels = None if changes or len(starts) > 1 else list(map(time_label, moments))
+    # The 25th hour of a day still belongs to that day.
+    clocks = [
+        count * DAY + min(position * step + skipped * (count == 0), DAY - step)
+        for count, day in enumerate(days)
+        for position in range(len(day))
+    ]
+    offsets = [offset for offset, day in zip(line.offsets, days, strict=True) for _ in day]
+    line = replace(line, clocks=clocks, offsets=offsets, marks_beginnings=True)
     return replace(
         line, order=order, labels=labels, seconds=step, starts=starts, clock_change=changes
     )

@@ -16,7 +16,7 @@ from uc_models.io.tables.table import Table
 from uc_models.io.tables.times.columns import TimeColumns
 from uc_models.io.tables.times.numbered_days import read_numbered_days, require_counting
 from uc_models.io.tables.times.timestamps import Stamps, Timeline, read_timeline
-from uc_models.io.tables.words import calendar_role
+from uc_models.io.tables.words import calendar_role, names_a_beginning
 
 log = logging.getLogger(__name__)
 
@@ -74,7 +74,8 @@ class Periods:
         cells = [self.table.read(row, index, lambda cell: cell) for row in self.order]
         heading = to_name(self.table.header[index])
         ending = calendar_role(heading) in ("end", "hour_ending")
-        return Stamps(cells, self._place(index), heading, ending=ending)
+        beginning = names_a_beginning(heading)
+        return Stamps(cells, self._place(index), heading, ending=ending, beginning=beginning)
 
     def _counts_up(self, role: str) -> bool:
         return role in self._numbers and all(
@@ -157,6 +158,9 @@ class Periods:
             return Stamps(cells, self._place(columns.numbered["minute"]))
         hours = self._numbers[self._hour]
         ending = self._hour == "hour_ending" or (0 not in hours and bool({1, 24} & set(hours)))
+        index = columns.numbered[self._hour]
+        heading = to_name(self.table.header[index])
+        beginning = not ending and 0 in hours
         if by_minute:
             self.used.add(columns.numbered["minute"])
             back = self._hour == "hour_ending" or (ending and 24 in hours)
@@ -168,9 +172,9 @@ class Periods:
             not dated and self._counts_up(self._hour) and not _passes_midnight(hours)
         ):
             return None  # The rows are counted, and not timed.
-        index = columns.numbered[self._hour]
         cells = [timedelta(minutes=round(hour * 60)) for hour in hours]
-        return Stamps(cells, self._place(index), to_name(self.table.header[index]), ending=ending)
+        stamps = Stamps(cells, self._place(index), heading, ending=ending, beginning=beginning)
+        return replace(stamps, counts_hours=not by_minute)
 
     def _parts_of_hours(self, hours: list[float]) -> list[float] | None:
         """Where each hour takes several rows, which a count beside it puts in order."""

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from datetime import datetime, timedelta, tzinfo
+from datetime import datetime, timedelta, timezone, tzinfo
 from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
@@ -35,10 +35,28 @@ class Timeline:
     zone: str | None = None  # `KNOWN_ZONE` where the offsets are known, else any name it was given
     has_offsets: bool = False  # In the cells themselves
     clock_change: bool = False  # It crosses one, in a zone that is not stated.
+    clocks: Sequence[int] = ()  # In that order: each row's stamp, as seconds on its own clock
+    offsets: Sequence[int] = ()  # In that order: seconds ahead of UTC
+    marks_beginnings: bool = False  # Its heading or its cells say so.
+    counts_hours: bool = False  # Its times of day are numbers of hours.
 
     @property
     def hours(self) -> float | None:
         return self.seconds / 3600 if self.seconds else None
+
+    @property
+    def marks_ends(self) -> bool:
+        return any(start.ending for start in self.starts)
+
+    def beginnings(self, start: Start) -> list[datetime]:
+        """When each period begins under one reading, with its UTC offset if that is known."""
+        found = []
+        for clock, offset in zip(self.clocks, self.offsets, strict=True):
+            seconds = start.clock + clock - self.clocks[0]
+            moment = NO_DATE + timedelta(seconds=seconds if self.dated else seconds % DAY)
+            zone = timezone(timedelta(seconds=offset)) if self.zone == KNOWN_ZONE else None
+            found.append(moment.replace(tzinfo=zone))
+        return found
 
 
 @dataclass(frozen=True)
@@ -50,6 +68,8 @@ class Stamps:
     heading: str = ""
     ends: Sequence[Any] | None = None  # Unless the cells are ranges
     ending: bool = False  # A row is, or may be, stamped with its end.
+    beginning: bool = False  # A row is surely stamped with its beginning.
+    counts_hours: bool = False
     seconds: int | None = None  # The spacing that is expected, to tell the day from the month
 
 
@@ -57,8 +77,12 @@ def read_timeline(stamps: Stamps) -> Timeline:
     """01/02 is read both ways, and the way that spaces the rows evenly is taken."""
     cells, ends = split_ranges(stamps.cells)
     stamps = replace(stamps, cells=cells, ends=ends if any(ends) else stamps.ends)
+    if any(stamps.ends or ()):  # A range names both its beginning and its end.
+        stamps = replace(stamps, ending=False, beginning=True)
+    elif not stamps.beginning and any(map(_is_24_o_clock, cells)):
+        stamps = replace(stamps, ending=True)
     found, errors = {}, []
-    for day_first in _possible_orders(stamps):
+    for day_first in possible_orders(cells, stamps.place(0)):
         try:
             found[day_first] = _timeline(stamps, day_first)
         except InputError as error:
@@ -78,14 +102,17 @@ def read_timeline(stamps: Stamps) -> Timeline:
     return replace(first, labels=labels, starts=tuple(starts))
 
 
-def _possible_orders(stamps: Stamps) -> list[bool]:
-    leading = [re.match(r"(\d\d?)[/-](\d\d?)[/-]", str(cell)) for cell in stamps.cells]
+def _is_24_o_clock(cell: Any) -> bool:
+    return isinstance(cell, str) and re.search(r"(^|[ T])24:00", cell) is not None
+
+
+def possible_orders(cells: Sequence[Any], place: str) -> list[bool]:
+    """For each way to read dates such as 01/02/2026, whether the day comes first in it."""
+    leading = [re.match(r"(\d\d?)[/-](\d\d?)[/-]", str(cell)) for cell in cells]
     firsts, seconds = ([int(each[part]) for each in leading if each] for part in (1, 2))
     may_lead = {True: max(seconds, default=0) <= 12, False: 0 < max(firsts, default=0) <= 12}
     if not any(may_lead.values()):
-        raise InputError(
-            f"{stamps.place(0)}: some dates here begin with the day, and some with the month"
-        )
+        raise InputError(f"{place}: some dates here begin with the day, and some with the month")
     return [day_first for day_first, possible in may_lead.items() if possible]
 
 
@@ -118,7 +145,13 @@ def _timeline(stamps: Stamps, day_first: bool) -> Timeline:
             starts = (earlier, start._replace(ending=False))
         labels = [time_label(moments[row])[0 if dated else 11 :] for row in order]
         guessed = changes and zone != KNOWN_ZONE
-        return Timeline(order, labels, seconds, starts, dated, zone, has_offsets, guessed)
+        return Timeline(
+            *(order, labels, seconds, starts, dated, zone, has_offsets, guessed),
+            clocks=[clocks[row] for row in order],
+            offsets=[offsets[row] for row in order],
+            marks_beginnings=stamps.beginning,
+            counts_hours=stamps.counts_hours,
+        )
     assert uneven is not None
     raise uneven
 
