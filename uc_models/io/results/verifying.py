@@ -2,6 +2,7 @@
 
 import logging
 from dataclasses import replace
+from typing import Any
 
 from uc_models.checking.checker import check, check_units_and_lines
 from uc_models.data.costs import true_costs
@@ -60,7 +61,7 @@ def verified(result: Result, source: object) -> Result:
         )
     else:
         return result
-    amounts = {"fuel_burnt": {}, "co2": {}} | fuel_and_co2(problem, schedule)
+    amounts: dict[str, Any] = {"fuel_burnt": {}, "co2": {}} | fuel_and_co2(problem, schedule)
     return _withdrawn(replace(result, cost=cost, **amounts), source, cause)
 
 
