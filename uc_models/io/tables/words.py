@@ -30,7 +30,8 @@ _CALENDAR = _by_word(
     period="period periods interval step timestep timesteps timeperiod timeslot t slot sp ptu isp "
     "periode periodo intervall intervalo zeitschritt viertelstunde halfhour quarterhour",
     weekday="weekday dayweek dow wochentag daytype",
-    week="week weekstart weekstarting weekbeginning weekcommencing weekending weekyear isoweek woche kalenderwoche kw semaine semana",
+    week="week weekstart weekstarting weekbeginning weekcommencing weekending weekyear isoweek "
+    "woche kalenderwoche kw semaine semana",
     season="quarter qtr quartal trimestre season",
     day_of_year="dayyear doy julianday yearday",
     flag="weekend isweekend holiday isholiday dst isdst dstflag repeatedhourflag",
