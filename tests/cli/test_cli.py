@@ -87,8 +87,8 @@ def test_cases_version_and_convert(tmp_path):
 
 
 def test_prices_are_still_found_once_the_time_is_up(tmp_path):
-    uc.save(uc.cases(units=300, days=5, fd=1)[0], problem := tmp_path / "p.json")
-    done = cli("solve", problem, "--method", "hybrid", "--time-limit", 5, "--prices")
+    uc.save(uc.load("benchmark-100"), problem := tmp_path / "p.json")
+    done = cli("solve", problem, "--method", "hybrid", "--gap", 0, "--time-limit", 3, "--prices")
     assert "The time limit was reached" in done.stdout
     assert "Energy price" in done.stdout
 

@@ -70,7 +70,9 @@ def full_problem(seed=None):
             free_initial_power=True,
             bus="3",
         ),
-        uc.Unit("oil", 30, fuel="oil", heat_rate=11, max_starts=0, bus="south"),
+        uc.Unit(
+            "oil", 30, fuel="oil", heat_rate=11, fuel_price=figure(14), max_starts=0, bus="south"
+        ),
         uc.Unit("=peak", 60, cost_curve=[(0, 0), (30, figure(900, True)), (60, 2800)], bus="3"),
     ]
     battery = uc.Storage(
@@ -108,7 +110,7 @@ def full_problem(seed=None):
         [
             uc.Bus("north", figure(1), zone="hills", x=8.5, y=-3),
             uc.Bus("south", figure(120, True), zone="coast"),
-            uc.Bus("3", figure(-0.1)),
+            uc.Bus("3", figure(-0.1), surplus_limit=figure(7), extra_shed=figure(3)),
             uc.Bus("inf"),
         ],
         [
@@ -163,7 +165,9 @@ def full_problem(seed=None):
         timestamps=[f"2026-03-09 {at}" for at in ("00:00", "00:30", "01:00", "01:30")],
         storage=[battery, lake],
         flexible_loads=[
-            uc.FlexibleLoad("smelter", figure(25, True), figure(60), minimum=figure(2), bus="3")
+            uc.FlexibleLoad(
+                "smelter", figure(25, True), figure(60), minimum=figure(2), bus="3", while_on="oil"
+            )
         ],
         fuels=[uc.Fuel("gas", figure(6, True), co2=0.053), uc.Fuel("oil", figure(14))],
         budgets=[

@@ -40,14 +40,14 @@ def test_the_same_problem_under_another_name_and_order_keeps_the_proof(
     "change",
     [
         {"demand": [30, 81]},
-        {"demand": [30, 80, 50]},
+        {"demand": [30, 80, 50], "reserve_up": 0, "reserve_down": 0},
         {"units": [replace(BASE, p_max=50), PEAK]},
         {"units": [BASE, replace(PEAK, name="other")]},
     ],
 )
 def test_a_schedule_that_does_not_hold_loses_its_status(file, change, caplog):
     read = uc.read_result(file, replace(PROBLEM, **change))
-    assert (read.status, read.objective, read.bound, read.prices) == ("unknown", None, None, None)
+    assert (read.status, read.objective, read.bound) == ("unknown", None, None)
     assert "result.json" in caplog.text
 
 
@@ -59,13 +59,15 @@ def test_a_looser_problem_voids_the_proof_though_the_cost_is_the_same(result, fo
     assert (read.status, read.cost, read.bound) == ("feasible", 1700, None)
 
 
-def test_a_file_with_no_hash_is_judged_by_its_cost(file):
+def test_a_file_with_no_hash_opens_whole_and_its_report_judges_it_by_its_cost(file, tmp_path):
     document = json.loads(file.read_text())
     del document["versions"]["problem"]
     file.write_text(json.dumps(document))
     assert uc.read_result(file, PROBLEM).status == "optimal"
     read = uc.read_result(file, replace(PROBLEM, units=[BASE, replace(PEAK, b=5)]))
-    assert (read.status, read.cost, read.bound) == ("feasible", 1000, None)
+    assert read == uc.read_result(file)
+    uc.write_report(read, tmp_path / "r.html")
+    assert "solved for another problem" in (tmp_path / "r.html").read_text("utf-8")
 
 
 def test_infeasible_is_not_said_of_another_problem(tmp_path):

@@ -57,9 +57,9 @@ def test_a_unit_is_converted(heading, cell, value, tmp_path):
 @pytest.mark.parametrize(
     "heading",
     [
-        *("p_max (MVA)", "p_max (MWh)", "p_max (MWth)", "p_min (%)", "p_min %", "p_min (p.u.)"),
-        *("min_up (periods)", "ramp_up (MW)", "ramp_up (%/min)", "a ($/MW^2h)", "a ($/MWh)"),
-        *("b ($/MMBtu)", "b ($/h)", "b (€/t)", "c ($/h)", "hot_start ($/MW)", "hot_start (h)"),
+        *("p_max (MVA)", "p_max (MWh)", "p_max (MWth)"),
+        *("min_up (periods)", "ramp_up (MW)", "ramp_up (%)", "a ($/MW^2h)", "a ($/MWh)"),
+        *("b ($/MMBtu)", "b ($/h)", "b (€/t)", "c ($/h)", "hot_start ($/MWh)", "hot_start (h)"),
     ],
 )
 def test_any_other_unit_is_refused(heading, tmp_path):

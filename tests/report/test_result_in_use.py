@@ -45,7 +45,7 @@ def test_series_by_name_cannot_be_changed(result):
 
 def test_the_summary_and_the_report_tell_fuel_from_co2_and_variable_costs(result, tmp_path):
     """200 MWh burn 1,600 of fuel at 5, and the start 50. All 1,650 emit 0.05 t each, at 20."""
-    lines = {label.strip(): text.split()[0] for label, text in describe_result(result)}
+    lines = {label.strip(): text.split()[0] for label, text in reversed([*describe_result(result)])}
     parts = [lines[label] for label in ("fuel", "CO2", "variable", "starts", "Cost")]
     assert parts == ["8,000.00", "1,650.00", "600.00", "250.00", "10,500.00"]
     uc.write_report(result, tmp_path / "r.html")

@@ -11,8 +11,8 @@ from helpers import (
 )
 
 import uc_models as uc
-from uc_models.io.peers.refusals import Refusals
 from uc_models.io.peers.ucjl import problem_from_ucjl
+from uc_models.io.refusals import Refusals
 
 FIXTURES = SHARED / "data" / "ucjl" / "fixtures"
 pytestmark = needs_shared

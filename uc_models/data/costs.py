@@ -1,6 +1,5 @@
 """What a schedule really costs."""
 
-from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +9,7 @@ from uc_models.data.figures import Figure, at_period
 from uc_models.data.problem import Problem
 from uc_models.data.schedule import Schedule, hours_in_state
 from uc_models.data.unit import Unit
-from uc_models.data.usage import budget_uses, co2_emitted, overrun, starts, switches
+from uc_models.data.usage import budget_uses, co2_emitted, co2_per_fuel, overrun, starts, switches
 from uc_models.data.values import Floats, Ints
 
 
@@ -47,13 +46,13 @@ def true_costs(problem: Problem, schedule: Schedule) -> Costs:
 
 def unit_costs(problem: Problem, schedule: Schedule) -> UnitCosts:
     fuel, variable = np.zeros((2, len(problem.units)))
-    price = {each.name: each.price for each in problem.fuels}
+    price = _prices_paid(problem)
     for row in np.flatnonzero(schedule.commitment.any(axis=1)):
         unit, mw = problem.units[row], schedule.power[row]
         hours_on = problem.period_hours * schedule.commitment[row]
         hourly = fuel_per_hour(unit, mw)
         if unit.fuel_curve:
-            hourly = hourly + price.get(unit.fuel or "", 0.0) * curves.evaluate(unit.fuel_curve, mw)
+            hourly = hourly + price[row] * curves.evaluate(unit.fuel_curve, mw)
         fuel[row] = hourly @ hours_on
         variable[row] = _paid((unit.variable_cost, mw * hours_on))
     co2 = (co2_emitted(problem, schedule) * problem.co2_price).sum(axis=1)
@@ -70,11 +69,23 @@ def fuel_per_hour(unit: Unit, power: Floats) -> Floats:
     return curves.evaluate(unit.cost_curve or [(0, 0)], power)
 
 
+def _prices_paid(problem: Problem) -> list[Figure]:
+    """By unit, the price of its fuel: its own, or else the fuel's."""
+    listed = {fuel.name: fuel.price for fuel in problem.fuels}
+    return [
+        listed.get(unit.fuel or "", 0.0) if unit.fuel_price is None else unit.fuel_price
+        for unit in problem.units
+    ]
+
+
 def fuel_prices(problem: Problem) -> list[Figure]:
     """By unit: what its fuel costs, with the CO2 from it."""
-    price = {fuel.name: fuel.price + fuel.co2 * problem.co2_price for fuel in problem.fuels}
-    burns = (unit.fuel if unit.fuel_curve or unit.start_fuel else None for unit in problem.units)
-    return [0.0 if fuel is None else price[fuel] for fuel in burns]
+    return [
+        price + co2 * problem.co2_price if unit.fuel_curve or unit.start_fuel else 0.0
+        for unit, price, co2 in zip(
+            problem.units, _prices_paid(problem), co2_per_fuel(problem).tolist(), strict=True
+        )
+    ]
 
 
 def cost_per_mwh(problem: Problem, unit: Unit) -> Figure:
@@ -83,7 +94,7 @@ def cost_per_mwh(problem: Problem, unit: Unit) -> Figure:
     return emitting + (0.0 if unit.variable_cost is None else unit.variable_cost)
 
 
-def _start_costs(problem: Problem, commitment: Ints, fuel_price: Mapping[str, Figure]) -> Floats:
+def _start_costs(problem: Problem, commitment: Ints, fuel_price: list[Figure]) -> Floats:
     hours_off = hours_in_state(problem, commitment)
     stops = (switches(problem, commitment) < 0).sum(axis=1)
     totals = stops * np.array([unit.shutdown_cost for unit in problem.units])
@@ -91,7 +102,7 @@ def _start_costs(problem: Problem, commitment: Ints, fuel_price: Mapping[str, Fi
         unit = problem.units[row]
         reached = [cost for lag, cost in unit.start_steps if lag <= hours_off[row, t] + 1e-6]
         totals[row] += reached[-1] if reached else unit.start_steps[0][1]
-        totals[row] += unit.start_fuel * at_period(fuel_price.get(unit.fuel or "", 0.0), t)
+        totals[row] += unit.start_fuel * at_period(fuel_price[row], t)
     return totals
 
 

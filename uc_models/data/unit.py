@@ -51,7 +51,8 @@ class Unit(Frozen):
 
     On top of that come `variable_cost` per MWh, and the `fuel` that it burns: `heat_rate` per MWh,
     as one number or as (MW, average rate) points, or `incremental_heat_rates` as (MW, rate up to
-    there) points. `minimum` and `maximum` are MW by period, and excuse none of the unit's rules.
+    there) points. It pays the fuel's price, unless it has a `fuel_price` of its own.
+    `minimum` and `maximum` are MW by period, and excuse none of the unit's rules.
     `fixed_status` has 1, 0 or None for each period. With `free_initial_power`, the output before
     period 1 is not known, and no ramp or shutdown limit ties period 1 to it.
     """
@@ -93,6 +94,7 @@ class Unit(Frozen):
     ramp_free_switching: bool = False
     free_initial_power: bool = False
     bus: str | None = None
+    fuel_price: Figure | None = figure(None)
     # What the fields above come to, whichever way they were given.
     start_steps: Pairs = field(init=False, repr=False)
     power_before: float = field(init=False, repr=False)

@@ -9,8 +9,8 @@ from uc_models.data.span import Span, within
 from uc_models.io.documents.problem import problem_from_document
 from uc_models.io.peers.egret.reading import is_egret, problem_from_egret
 from uc_models.io.peers.matpower.casefile import is_case
-from uc_models.io.peers.refusals import Refusals
 from uc_models.io.peers.ucjl import is_ucjl, problem_from_ucjl
+from uc_models.io.refusals import Refusals
 from uc_models.runtime.files import read_json
 
 log = logging.getLogger(__name__)
@@ -42,7 +42,7 @@ def read_any_format(path: Path, span: Span, refusals: Refusals) -> Problem:
             problem = problem_from_rts_gmlc(folder, name, span, refusals)
             with refusals.gathering(path):
                 return problem
-        return problem_from_sheets(open_sheets(path), str(path), name, span=span)
+        return problem_from_sheets(open_sheets(path), str(path), name, span=span, refusals=refusals)
     else:
         with refusals.gathering(path):
             problem = _from_json(path, name, refusals)

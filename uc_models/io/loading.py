@@ -11,7 +11,7 @@ from uc_models.data.result import Result
 from uc_models.data.span import Moment, Span, within
 from uc_models.io.documents.problem import problem_to_document
 from uc_models.io.formats import is_tables, read_any_format
-from uc_models.io.peers.refusals import Refusals
+from uc_models.io.refusals import Refusals
 from uc_models.io.results.document import result_from_document, result_to_document
 from uc_models.io.results.verifying import verified
 from uc_models.runtime.files import (
@@ -60,7 +60,8 @@ def _existing(source: PathLike) -> Path:
 def read_result(path: PathLike, problem: Problem | None = None) -> Result:
     """A result that `save` or `solve -o` wrote. Pictures need its `problem` too.
 
-    The result is checked against that problem, and loses any status or bound that does not hold.
+    A file records which problem was solved. Read with another, it loses its status and its bound.
+    A file from before that record opens as it is, and is checked when a report is made of it.
     """
     path, problem = Path(path), None if problem is None else a_problem(problem)
     if is_tables(path):
@@ -72,7 +73,8 @@ def read_result(path: PathLike, problem: Problem | None = None) -> Result:
         with at(path):
             document = read_json(path)
     with at(path):
-        return verified(result_from_document(document, problem), path)
+        result = result_from_document(document, problem)
+        return verified(result, path) if "problem" in result.versions else result
 
 
 def save(item: Problem | Result, path: PathLike) -> None:

@@ -226,7 +226,6 @@ class Rolling:
             notes.append(f"There are {unlisted:,} more such notes.")
         result = Result(
             status="unknown",
-            message="\n".join(notes) or None,
             seconds=time.monotonic() - self.began,
             windows=tuple(each.window for each in self.solved),
             options=as_recorded(self.options),
@@ -267,7 +266,7 @@ class Rolling:
         return replace(
             result,
             seconds=time.monotonic() - self.began,
-            message=message,
+            message="\n".join(filter(None, (message, *notes))) or None,
             status=only.status if only else "feasible",
             schedule=so_far,
             cost=cost,

@@ -125,14 +125,15 @@ def test_some_snapshots_go_on_from_those_before():
 def test_all_that_is_not_modelled_is_refused_in_one_message():
     n = two_buses()
     n.generators.loc["gas", "p_nom_extendable"] = True
-    n.add("Link", "boiler", bus0="north", bus1="south", bus2="north", ramp_limit_up=0.1)
+    n.add("Link", "boiler", bus0="north", bus1="south", bus2="north")
+    n.add("Link", "cable", bus0="north", bus1="south", p_nom=1e-3, ramp_limit_up=0.1)
     with pytest.raises(uc.InputError) as refusal:
         uc.from_pypsa(n)
-    for said in ("p_nom_extendable of Generator 'gas'", "bus2", "ramp_limit_up of Link 'boiler'"):
+    for said in ("p_nom_extendable of Generator 'gas'", "bus2", "ramp_limit_up of Link 'cable'"):
         assert said in str(refusal.value)
     result = optimum(uc.from_pypsa(n, ignore=["p_nom_extendable", "bus2", "ramp_limit_up"]))
     assert result.options["ignore"] == "bus2, p_nom_extendable, ramp_limit_up"
-    assert result.cost == pytest.approx(optimum(uc.from_pypsa(two_buses())).cost)
+    assert result.cost == pytest.approx(optimum(uc.from_pypsa(two_buses())).cost, abs=1)
 
 
 def test_where_its_code_and_its_docs_differ_the_docs_hold_with_a_warning(caplog):

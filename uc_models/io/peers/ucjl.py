@@ -16,8 +16,8 @@ from uc_models.data.problem import Problem
 from uc_models.data.provisions import Reserve
 from uc_models.data.unit import Unit
 from uc_models.data.values import LARGEST, flag, number, require_size
-from uc_models.io.peers.refusals import Refusals
 from uc_models.io.peers.translating import curve_by_period, steady, without_net_supply
+from uc_models.io.refusals import Refusals
 
 log = logging.getLogger(__name__)
 

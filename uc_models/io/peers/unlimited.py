@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterable
 
 from uc_models.data.values import LARGEST
-from uc_models.io.peers.refusals import listed
+from uc_models.io.refusals import listed
 
 log = logging.getLogger(__name__)
 

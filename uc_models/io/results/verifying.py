@@ -47,11 +47,11 @@ def verified(result: Result, source: object) -> Result:
     try:
         schedule = aligned(problem, result.schedule)
     except InputError as error:
-        unfit = replace(result, status="unknown", cost=None, prices=None)
+        unfit = replace(result, status="unknown", cost=None)
         return _withdrawn(unfit, source, f"It is not a result of this problem: {error}.")
     cost = sum(true_costs(problem, schedule))
     if violations := rules(problem, schedule):
-        result = replace(result, status="unknown", prices=None)
+        result = replace(result, status="unknown")
         cause = f"Its schedule breaks a rule of this problem: {violations[0]}."
     elif is_other or costs_differ(result.cost, cost):
         result = replace(result, status="feasible")
@@ -74,8 +74,6 @@ def _withdrawn(result: Result, source: object, cause: str) -> Result:
         result,
         objective=None,
         bound=None,
-        windows=(),
-        binding_limits=(),
         message=cause,
         versions=versions,
     )

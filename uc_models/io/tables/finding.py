@@ -8,16 +8,21 @@ from uc_models.data.errors import InputError, at, did_you_mean
 from uc_models.io.tables import schema
 from uc_models.io.tables.fuel_unit import FuelUnit
 from uc_models.io.tables.headings import folded, loosely
-from uc_models.io.tables.other_headings import layout_of_units, mapped_headings
+from uc_models.io.tables.other_headings import mapped_headings, with_other_headings
 from uc_models.io.tables.records import read_settings
 from uc_models.io.tables.sheets import Sheet
 from uc_models.io.tables.table import Layout, Meaning, NoHeaderError, Table
+from uc_models.io.tables.usual_headings import USUAL
 from uc_models.runtime.files import require_known_version
 
 log = logging.getLogger(__name__)
 Sheets = Mapping[str, Callable[[], Sheet]]
 REQUIRED = ("units", "demand")
-OTHER_NAMES = {"units": ("plants", "power plants", "generators", "gen"), "demand": ("load",)}
+OTHER_NAMES = {
+    "units": ("plants", "power plants", "generators", "gen"),
+    "demand": ("load",),
+    "outages": ("outage", "maintenance", "planned outages", "unit outages", "outage list"),
+}
 MAPPING = "columns"
 
 
@@ -83,6 +88,10 @@ class Tables(dict[str, Table]):
             if is_sure:
                 raise
             return self._ignore(name, "it has none of the columns of that table")
+        if name == "demand" and "demand" not in table:  # It may have a column a bus or a zone.
+            optional = table.layout.columns["demand"]._replace(required=False)
+            columns = {**table.layout.columns, "demand": optional}
+            table = Table(sheet, table.layout._replace(columns=columns, wide=True), self.fuel)
         if len(table) and lacks:
             raise InputError(f"{table.place}: it needs a table {lacks!r}")
         if len(table) or name in REQUIRED:
@@ -119,14 +128,15 @@ class Tables(dict[str, Table]):
     def _in_force(self, name: str, sheet: Sheet) -> Layout:
         meanings = {heading: each for heading, (each, _) in self._mapped.get(name, {}).items()}
         layout = schema.TABLES[name]._replace(meanings=meanings)
-        if name == "units":
-            layout = layout_of_units(sheet, layout, has_curves="cost_curves" in self._typed)
+        if name in USUAL:
+            layout = with_other_headings(
+                name, sheet, layout, has_curves="cost_curves" in self._typed
+            )
         if name in self._given:
             partial = {k: v._replace(required=k == "name") for k, v in layout.columns.items()}
             layout = layout._replace(columns=partial)
-        priced = {"fuels"} if "fuel_price" in layout.columns else set()
         columns = layout.columns.items() if self.version == 1 else ()
-        dormant = {k: v for k, v in columns if not self._has(v.needs) and v.needs not in priced}
+        dormant = {k: v for k, v in columns if not self._has(v.needs)}
         kept = {key: each for key, each in layout.columns.items() if key not in dormant}
         return layout._replace(columns=kept, dormant=dormant)
 

@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 from uc_models.data.errors import InputError
-from uc_models.io.tables.measures import GJ_PER_MMBTU
+from uc_models.io.tables.measures import GJ_PER_MMBTU, GJ_PER_MWH
 
 
 class FuelUnit:
@@ -17,6 +17,15 @@ class FuelUnit:
         if self._in_gj is None:
             self._in_gj = GJ_PER_MMBTU if "btu" in stated.casefold() else Fraction(1)
         return 1 / self._in_gj
+
+    def per_mwh(self) -> float | None:
+        """The fuel in one MWh of heat, or None if no heading has stated a unit of fuel."""
+        return None if self._in_gj is None else float(GJ_PER_MWH / self._in_gj)
+
+    def count_in_mwh(self) -> float:
+        """Settle on MWh of heat as the unit of fuel, and return the fuel in one of them."""
+        self._in_gj = GJ_PER_MWH
+        return 1.0
 
     def require_all_or_none_stated(self) -> None:
         if len(self.first_use) > 1:

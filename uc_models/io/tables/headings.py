@@ -24,7 +24,9 @@ def folded(heading: Any) -> str:
 
 
 def loosely(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+    """A name without what typing or saving changes: case, spaces, and the .0 of a number."""
+    plain = " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+    return re.sub(r"^(\d+)\.0$", r"\1", plain)
 
 
 def split_bracket(heading: Any) -> tuple[str, str | None]:

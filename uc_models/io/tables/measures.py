@@ -11,6 +11,7 @@ from typing import NamedTuple
 from uc_models.data.errors import InputError
 
 GJ_PER_MMBTU = Fraction("1.055056")
+GJ_PER_MWH = Fraction("3.6")
 _PREFIXES = {"": 0, "k|kilo": 1, "m|mega": 2, "g|giga": 3, "t|tera": 4}  # Powers of 1000
 _OF_ELECTRICITY = "(?:el|e|ac|dc|p)?"
 _CURRENCIES = {
@@ -63,11 +64,19 @@ _SYMBOLS = (
     _Symbol("mj", Fraction(1, 1000), ("heat",)),
     _Symbol("kj", Fraction(1, 10**6), ("heat",)),
     _Symbol("tj", 1000, ("heat",)),
-    _Symbol("mwhth", Fraction("3.6"), ("heat",)),
+    _Symbol("pj", 10**6, ("heat",)),
+    *(
+        _Symbol(f"(?:{p})wh(?:thermal|th|t|fuel|lhv|hhv)", GJ_PER_MWH * 1000**n / 10**6, ("heat",))
+        for p, n in _PREFIXES.items()
+    ),
+    _Symbol("therms?", GJ_PER_MMBTU / 10, ("heat",)),
     _Symbol("mmbtu", GJ_PER_MMBTU, ("heat",)),
     _Symbol("btu", GJ_PER_MMBTU / 10**6, ("heat",)),
-    _Symbol("tonnes?|t", 1, ("mass",)),
-    _Symbol("kt", 1000, ("mass",)),
+    _Symbol("(?:metric)?tonnes?|metrictons?|t", 1, ("mass",)),
+    _Symbol("kt|(?:k|kilo|thousand)(?:tonnes?|t)", 1000, ("mass",)),
+    _Symbol("(?:mega|millions?|mio)(?:tonnes?|t)", 10**6, ("mass",)),
+    _Symbol("mva", 1, ("MVA",)),
+    _Symbol("kva", Fraction(1, 1000), ("MVA",)),
     _Symbol("kg", Fraction(1, 1000), ("mass",)),
     _Symbol("g(?=/)", Fraction(1, 10**6), ("mass",)),
     _Symbol("lbs?", Fraction("0.00045359237"), ("mass",)),
@@ -101,7 +110,8 @@ class Measure(NamedTuple):
 @lru_cache(maxsize=1024)
 def measure_of(unit: str) -> Measure | None:
     """None for a text that is no unit. All that follows a slash divides."""
-    text = unicodedata.normalize("NFKC", unit).casefold().strip().replace("per cent", "%")
+    text = re.sub(r"\bMt(?![a-z])", "megat", unicodedata.normalize("NFKC", unit))  # MT may be 1 t.
+    text = text.casefold().strip().replace("per cent", "%")
     for pattern, spelling in _RESPELT:
         text = re.sub(pattern, spelling, text)
     if not text.strip("/") or len(text) > 40:
@@ -137,12 +147,26 @@ class Quantity(NamedTuple):
     takes_percentages: bool = False
     fuel: int = 0  # The power that the unit of fuel has in it
 
-    def factor(self, unit: str) -> Fraction | None:
-        stated = measure_of(unit)
-        for right in map(measure_of, self.units):
-            if stated and right and stated.dimension == right.dimension:
-                return stated.factor / right.factor
-        return None
+    def factor(self, unit: str, per: str = "pu") -> Fraction | None:
+        """What a number in `unit` is multiplied by, or None if that is no unit of this quantity.
+
+        With `per`, the number is relative to a size in that unit, as a start cost in $/MW is.
+        """
+        stated, size = measure_of(self.in_heat(unit)), measure_of(per)
+        if stated is None or size is None:
+            return None
+        powers = Counter(dict(stated.dimension))
+        powers.update(dict(size.dimension))
+        dimension = frozenset(each for each in powers.items() if each[1])
+        fitting = (each for each in map(measure_of, self.units) if each)
+        return next((stated.factor / x.factor for x in fitting if x.dimension == dimension), None)
+
+    def in_heat(self, unit: str) -> str:
+        """The unit with MWh of fuel marked as heat: a fuel's EUR/MWh is EUR/MWh_th."""
+        measure = measure_of(unit)
+        if not self.fuel or measure is None or "heat" in dict(measure.dimension):
+            return unit
+        return re.sub(r"(?i)(?<=[kmgt]wh)(?![a-z_])", "_th", unit, count=1)
 
     def require_factor(self, unit: str | None) -> Fraction:
         factor = self.factor(unit) if unit else Fraction(1)
@@ -154,6 +178,7 @@ class Quantity(NamedTuple):
 NUMBER = Quantity("no unit", ())
 SHARE = Quantity("shares of 1, or %", ("pu",), takes_percentages=True)
 POWER = Quantity("MW", ("MW",))
+RATING = Quantity("MW or MVA", ("MW", "MVA"))  # A DC power flow has no reactive power.
 ENERGY = Quantity("MWh", ("MWh",))
 RAMP = Quantity("MW per hour", ("MW/h",))
 HOURS = Quantity("hours", ("h",))
@@ -172,10 +197,10 @@ LOAD_OR_SHARE = Quantity("MW, or shares of the demand", ("MW", "pu"), takes_perc
 INFLOW = Quantity("MWh per hour", ("MW",))
 PER_UNIT = Quantity("per unit", ("pu",))
 ANGLE = Quantity("degrees", ("deg",))
-CO2 = Quantity("t, kg or lb", ("t",))
+CO2 = Quantity("t, kt, Mt, kg or lb", ("t",))
 CO2_PER_MWH = Quantity("t, kg or lb per MWh", ("t/MWh",))
 MONEY_PER_TONNE = Quantity("money per t, kg or lb", ("money/t", "/t", "money"))
-FUEL = Quantity("MMBtu or GJ", ("GJ",), fuel=1)
+FUEL = Quantity("MMBtu, GJ or MWh", ("GJ",), fuel=1)
 FUEL_PER_HOUR = Quantity("MMBtu or GJ per hour", ("GJ/h", "GJ"), fuel=1)
 FUEL_PER_START = Quantity("MMBtu or GJ per start", ("GJ/start", "GJ"), fuel=1)
 HEAT_RATE = Quantity("MMBtu/MWh, BTU/kWh or GJ/MWh", ("GJ/MWh",), fuel=1)

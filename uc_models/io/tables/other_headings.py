@@ -1,4 +1,4 @@
-"""Headings that are not ours: the usual ones for plants, and those that `columns` maps."""
+"""Headings that are not ours: the usual ones, other tools', and those that `columns` maps."""
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping
@@ -8,56 +8,16 @@ from uc_models.data.errors import InputError, at, require_known
 from uc_models.io.tables import schema
 from uc_models.io.tables.header import header_position
 from uc_models.io.tables.headings import bare_units, folded, loosely, stated_unit
-from uc_models.io.tables.measures import MONEY_PER_FUEL, RAMP, SHARE, Quantity, measure_of
-from uc_models.io.tables.records import Record
+from uc_models.io.tables.measures import measure_of
 from uc_models.io.tables.sheets import Sheet
 from uc_models.io.tables.table import Column, Layout, Meaning, Table
+from uc_models.io.tables.usual_headings import DIALECTS, USUAL
 
-Meanings = dict[str, Meaning]  # By heading, loosely
+Keys = Mapping[str, list[str]]  # By folded heading, the columns that it may stand for
 
-SHARES_OF_P_MAX = {
-    "p_min_pu": "p_min",
-    "ramp_limit_up": "ramp_up",
-    "ramp_limit_down": "ramp_down",
-    "ramp_limit_start_up": "startup_limit",
-    "ramp_limit_shut_down": "shutdown_limit",
-}
-# Columns that a unit has not got, and that `restate` turns into those that it has
-RESTATED = {
-    "ramp": Column(RAMP),
-    "fuel_price": Column(MONEY_PER_FUEL),
-    **dict.fromkeys(SHARES_OF_P_MAX, Column(SHARE)),
-}
-USUAL = {
-    "name": "GEN UID, generator name, plant name, unit id, gen id, generator id, gen, id",
-    "p_max": "p_nom, max capacity, maximum capacity, installed capacity, nameplate capacity, "
-    "net capacity, max power, maximum power, max output, maximum output, Pg max",
-    "p_min": "min stable level, minimum stable level, min stable generation, minimum stable "
-    "generation, min capacity, min power, minimum power, min output, minimum output, min load, "
-    "minimum load, Pg min",
-    "min_up": "minimum up time, min on time, minimum run time, min run time",
-    "min_down": "minimum down time, min off time",
-    "initial_state": "initial status, initial hours",
-    "initial_power": "p_init, initial output",
-    "ramp": "ramp, ramp rate",
-    "ramp_up": "ramp up rate, ramp rate up, max ramp up, ramp up limit",
-    "ramp_down": "ramp down rate, ramp rate down, max ramp down, ramp down limit",
-    "hot_start": "start cost, start up cost, hot start cost, non fuel start cost",
-    "cold_start": "cold start cost",
-    "shutdown_cost": "non fuel shutdown cost, stop cost",
-    "a": "no load cost, stand by cost",
-    "b": "marginal cost, srmc",
-    "c": "marginal_cost_quadratic",
-    "variable_cost": "VOM, VO&M, VO&M charge, variable O&M, variable O&M cost, VOM cost",
-    "heat_rate": "full load heat rate, avg heat rate",
-    "fuel": "fuel type",
-    "fuel_price": "fuel price",
-    "bus": "bus id, bus name",
-    **{key: key for key in SHARES_OF_P_MAX},
-}
-_KEY_OF = {folded(heading): key for key, each in USUAL.items() for heading in each.split(",")}
 _OWN_COSTS = {"a", "b", "c"}
-_COSTS = {*_OWN_COSTS, "variable_cost", "fuel_price"}
+# A cost under our own headings may already hold these, so beside it they are not guessed at.
+_PARTS_OF_A_COST = {"b", "c", "variable_cost", "efficiency"}
 _MAPPING = Layout(
     {
         "heading": Column(aliases=("theirs", "from", "source", "original", "header")),
@@ -68,12 +28,12 @@ _MAPPING = Layout(
     }
 )
 LEFT_OUT = ("ignore", "ignored", "-")
-HIGHEST_HEAT_RATE = 100  # In any unit of fuel that has a price. Above it, it is in BTU/kWh.
 
 
 def mapped_headings(sheet: Sheet) -> dict[str, dict[str, tuple[Meaning, str]]]:
     """By table and heading: what the table `columns` says it is, and where it says so."""
     table = Table(sheet, _MAPPING)
+    table.leave_out_others()
     sides = [key for key in ("heading", "column", "field") if key in table]
     if len(sides) != 2:
         raise InputError(f"{table.place}: it needs 'heading' and 'field', {table.only_has()}")
@@ -83,7 +43,7 @@ def mapped_headings(sheet: Sheet) -> dict[str, dict[str, tuple[Meaning, str]]]:
         unit, name = (table.cell(row, key) for key in ("unit", "table"))
         with at(place := table.where(row)):
             require_known([name := str(name or "units").lower()], schema.TABLES, "table")
-            columns = {**schema.TABLES[name].columns, **(RESTATED if name == "units" else {})}
+            columns = {**schema.TABLES[name].columns, **schema.RESTATED.get(name, {})}
             key = {folded(each): each for each in columns}.get(folded(field))
             if field.lower() not in LEFT_OUT:
                 require_known([key or field], columns, f"column of {name}")
@@ -94,98 +54,88 @@ def mapped_headings(sheet: Sheet) -> dict[str, dict[str, tuple[Meaning, str]]]:
     return found
 
 
-def layout_of_units(sheet: Sheet, layout: Layout, *, has_curves: bool) -> Layout:
-    """With the usual headings for what it has no column of ours for.
+def with_other_headings(name: str, sheet: Sheet, layout: Layout, *, has_curves: bool) -> Layout:
+    """The layout of a table, with the meaning of each heading in its sheet that is not ours.
 
-    In a table that is whole under our own headings, they never add to its costs, and one that is
-    in doubt stays an unknown column.
+    A heading that is in doubt stays an unknown column, unless it is in a table of units that is
+    not whole under our own headings. There the doubt is reported when the table is read.
     """
-    own = {folded(x): key for key, each in layout.columns.items() for x in (key, *each.aliases)}
-    header = _header(sheet, layout, own)
-    exact = {own.get(folded(heading)) for heading in header}
-    is_foreign = not ({"name", "p_max"} <= exact and (has_curves or exact & _OWN_COSTS))
-    found = {h: each for h in header if not _meaning(h, own) and (each := _meaning(h, _KEY_OF))}
-    found |= {h: Meaning("p_min_pu", None) for h in header if folded(h) == "pminpu"}
-    taken = {each.key for h in header if h not in found and (each := _meaning(h, own))}
-    taken |= {each.key for each in layout.meanings.values()}
-    names = sorted(
-        (h for h in found if found[h].key == "name"), key=lambda h: list(_KEY_OF).index(folded(h))
-    )
-    found = {h: each for h, each in found.items() if each.key not in taken and h not in names[1:]}
-    columns, counts = {**layout.columns, **RESTATED}, Counter(each.key for each in found.values())
+    columns = {**layout.columns, **schema.RESTATED.get(name, {})}
+    own = {folded(x): [key] for key, each in layout.columns.items() for x in (key, *each.aliases)}
+    usual: dict[str, list[str]] = defaultdict(list)
+    for key, headings in USUAL[name].items():
+        for heading in dict.fromkeys(map(folded, headings.split(","))):
+            usual[heading].append(key)
+    header = _header(sheet, layout, {**usual, **own}, columns)
+    dialect = _dialect(header) if name == "units" else {}
+    mapped = dict(layout.meanings)
+    for heading, each in mapped.items():
+        if heading in dialect and dialect[heading].key == each.key and not each.unit:
+            mapped[heading] = dialect[heading]
+    header = [each for each in header if loosely(each) not in mapped]
+    found = {h: meaning for h in header if (meaning := _meaning(h, usual, columns))}
+    ours = {h: meaning.key for h in header if (meaning := _meaning(h, own, columns))}
+    ours = {h: key for h, key in ours.items() if folded(h) not in usual}  # p_min_pu is not p_min.
+    found |= {h: dialect[loosely(h)] for h in header if loosely(h) in dialect}
+    taken = {*ours.values(), *(each.key for each in mapped.values())}
+    found = {h: each for h, each in found.items() if h not in ours and each.key not in taken}
+    names = [h for h in found if found[h].key == "name"]
+    for spare in sorted(names, key=lambda h: [*usual, folded(h)].index(folded(h)))[1:]:
+        del found[spare]
 
-    def is_certain(key: Any, unit: str | None) -> bool:
-        holds = columns[key].holds
-        fits = not unit or not isinstance(holds, Quantity) or holds.factor(unit) is not None
-        return fits and counts[key] == 1 and key not in _COSTS
+    exact = {ours[h] for h in ours if folded(h) in own}
+    is_whole = {"name", "p_max"} <= exact and (has_curves or bool(exact & _OWN_COSTS))
+    is_foreign = name == "units" and not is_whole
+    counts = Counter(each.key for each in found.values())
 
-    usual = {loosely(h): each for h, each in found.items() if is_foreign or is_certain(*each)}
-    meanings = usual | dict(layout.meanings)
-    used = {each.key: columns[each.key] for each in meanings.values() if each.key}
-    return layout._replace(columns={**layout.columns, **used}, meanings=meanings)
+    def is_read(key: Any, unit: str | None) -> bool:
+        fits = not unit or columns[key].fits(unit)
+        if key == "co2_rate":  # Under the same headings it may be per unit of fuel.
+            return fits and bool(unit) and counts[key] == 1
+        may_be_included = key in _PARTS_OF_A_COST or (key == "a" and has_curves)
+        return is_foreign or (fits and counts[key] == 1 and not may_be_included)
 
-
-def restate(
-    units: Mapping[str, Record], fuels: dict[str, Record], table: Table, hours: float
-) -> None:
-    """Shares become MW, and a price beside a unit becomes that of its fuel."""
-    for name, (place, fields) in units.items():
-        changes = {}
-        for share, key in SHARES_OF_P_MAX.items():
-            if share in fields:  # As in PyPSA, a ramp is a share for each period.
-                changes[key] = fields.pop(share) * fields["p_max"] / (hours if "ramp" in key else 1)
-        if "ramp" in fields:
-            changes |= dict.fromkeys(("ramp_up", "ramp_down"), fields.pop("ramp"))
-        for key in (key for key in changes if key in fields and fields[key] != changes[key]):
-            raise InputError(f"{place}: two of its columns state {key}: keep one")
-        fields.update(changes)
-        if "fuel_price" in table:
-            _price_its_fuel(
-                name, Record(place, fields), fuels, stated=table.states_fuel("fuel_price")
-            )
-
-
-def _price_its_fuel(name: str, unit: Record, fuels: dict[str, Record], *, stated: bool) -> None:
-    place, fields = unit
-    rate, price = (
-        fields.get("heat_rate", fields.get("incremental_heat_rate")),
-        fields.pop("fuel_price", None),
-    )
-    if price is None:
-        return
-    if rate is None and price:
-        raise InputError(f"{place}: it has a fuel price, and no heat rate: map one in 'columns'")
-    if rate and rate > HIGHEST_HEAT_RATE and not stated:
-        raise InputError(
-            f"{place}: a heat rate of {rate:g} needs its unit. Head the two columns as in "
-            "'Heat rate [BTU/kWh]' and 'Fuel price [$/MMBtu]'"
-        )
-    label = fields.get("fuel", f"fuel of {name}")
-    if label in fuels and fuels[label].fields.get("price") != price:
-        label = f"{label} of {name}"
-    fuels.setdefault(label, Record(place, {"price": price}))
-    fields.update(fuel=label, **({"heat_rate": 0.0} if rate is None else {}))
+    meanings = {loosely(h): each for h, each in found.items() if is_read(*each)} | mapped
+    keys = {each.key for each in meanings.values()}
+    used = {key: each for key, each in columns.items() if key in layout.columns or key in keys}
+    if "fuel_price" in keys or (
+        is_foreign and "fuel_price" in taken
+    ):  # It needs no table of fuels.
+        used = {k: v._replace(needs=None) if v.needs == "fuels" else v for k, v in used.items()}
+    return layout._replace(columns=used, meanings=meanings)
 
 
-def _header(sheet: Sheet, layout: Layout, own: Mapping[str, str]) -> list[str]:
-    """Less the headings that are mapped."""
+def _dialect(header: list[str]) -> dict[str, Meaning]:
+    """By heading, loosely, what it means to the tool whose table this is."""
+    for marks, meanings in DIALECTS.values():
+        if set(marks) & set(header):
+            return {loosely(heading): Meaning(*each) for heading, each in meanings.items()}
+    return {}
 
+
+def _header(sheet: Sheet, layout: Layout, keys: Keys, columns: Mapping[str, Column]) -> list[str]:
     def key_of(heading: Any) -> str | None:
-        found = layout.meanings.get(loosely(heading)) or _meaning(heading, {**_KEY_OF, **own})
+        found = layout.meanings.get(loosely(heading)) or _meaning(heading, keys, columns)
         return found and found.key
 
-    position = header_position(sheet, key_of, ("name", "p_max"), wide=False)
-    cells = () if position is None else sheet.rows[position][1]
-    return [
-        each for each in cells if isinstance(each, str) and loosely(each) not in layout.meanings
-    ]
+    required = [key for key, each in columns.items() if each.required]
+    position = header_position(sheet, key_of, required, wide=False)
+    if position is None:  # Another tool's headings may all be its own.
+        position = 0
+    cells = sheet.rows[position][1] if sheet.rows else ()
+    return [each for each in cells if isinstance(each, str)]
 
 
-def _meaning(heading: str, key_of: Mapping[str, str]) -> Meaning | None:
-    if key := key_of.get(folded(heading)):
-        return Meaning(key, stated_unit(heading))
-    readings = ((key_of.get(folded(name)), unit) for name, unit in bare_units(heading))
-    return next((Meaning(key, unit) for key, unit in readings if key and measure_of(unit)), None)
+def _meaning(heading: str, keys: Keys, columns: Mapping[str, Column]) -> Meaning | None:
+    """The column that a heading stands for, with its unit in a bracket or as its last words."""
+    bare = (each for each in bare_units(heading) if measure_of(each[1]))
+    for name, unit in ((heading, stated_unit(heading)), *bare):
+        candidates = keys.get(folded(name), [])
+        if len(candidates) > 1:
+            candidates = [key for key in candidates if unit and columns[key].fits(unit)]
+        if candidates:
+            return Meaning(candidates[0], unit)
+    return None
 
 
 def _unit_in(heading: str) -> str | None:

@@ -11,10 +11,12 @@ from uc_models.data.network import PARTS, Network
 from uc_models.data.problem import Problem
 from uc_models.data.span import Span, within
 from uc_models.data.values import number, require_size, time_label, whole_minutes
-from uc_models.io.tables import schema
+from uc_models.io.refusals import Refusals
+from uc_models.io.tables import doubts, restating, schema
 from uc_models.io.tables.base import Base
 from uc_models.io.tables.finding import Sheets, Tables
-from uc_models.io.tables.other_headings import restate
+from uc_models.io.tables.loads import place_loads, read_loads
+from uc_models.io.tables.outages import add_outages
 from uc_models.io.tables.plants import complete_units, with_renewable_series
 from uc_models.io.tables.records import read_records
 from uc_models.io.tables.series import read_declared_series
@@ -34,9 +36,17 @@ NOTHING, WHOLE = Base(), Span()
 
 
 def problem_from_sheets(
-    sheets: Sheets, source: str, name: str, base: Base = NOTHING, span: Span = WHOLE
+    sheets: Sheets,
+    source: str,
+    name: str,
+    base: Base = NOTHING,
+    span: Span = WHOLE,
+    refusals: Refusals | None = None,
 ) -> Problem:
-    tables = Tables(sheets, source, base.tables)
+    """Read a problem from its tables. Columns that are refused can be waived in `refusals`."""
+    tables, refusals = Tables(sheets, source, base.tables), refusals or Refusals()
+    with refusals.gathering(source):
+        doubts.account_for_unread_columns(tables, refusals)
     settings: dict[str, Any] = {**base.settings, **tables.settings}
     tables["demand"].require_columns()
     axis = TimeAxis(tables["demand"], _period_hours(tables), tables.place_of("settings"))
@@ -46,7 +56,12 @@ def problem_from_sheets(
     series: dict[str, Any] = read_declared_series(axis)
     for key in sorted(series.keys() & settings.keys()):
         raise InputError(f"{tables['demand'].where(None, key)}: it is a setting too: keep one")
+    if loads := read_loads(axis):
+        series["demand"] = sum(loads.values())
     records = _records(tables, axis, series["demand"], base)
+    if loads:
+        place_loads(loads, records["buses"], tables["demand"])
+    doubts.check_the_whole(records, tables, series["demand"])
     _require_one_currency(tables)
     tables.fuel.require_all_or_none_stated()
     things: dict[str, Any] = {key: build(key, each) for key, each in records.items()}
@@ -90,9 +105,17 @@ def _records(tables: Tables, axis: TimeAxis, demand: Any, base: Base) -> dict[st
     things = schema.THINGS.items()
     records = {key: read_records(tables.get(each.table), each.size) for key, each in things}
     records = {key: base.named(key, rows) for key, rows in records.items()}
+    units, fuels = records["units"], records["fuels"]
+    complete_units(units, tables, axis)
     if "units" in tables:
-        restate(records["units"], records["fuels"], tables["units"], axis.hours)
-    complete_units(records["units"], tables, axis)
+        doubts.refuse_shares_read_as_mw(tables["units"], units)
+        restating.restate_units(units, fuels, tables, axis.hours)
+    if "storage" in tables:
+        restating.restate_stores(records["storage"], tables["storage"])
+    if "buses" in tables:
+        doubts.refuse_mixed_loads(tables["buses"])
+    if "outages" in tables:
+        add_outages(units, tables["outages"], axis)
     records["renewables"] = with_renewable_series(records["renewables"], tables, axis, demand)
     for key in records:
         add_series(key, records[key], tables, axis)
@@ -101,6 +124,7 @@ def _records(tables: Tables, axis: TimeAxis, demand: Any, base: Base) -> dict[st
     _number_the_spans(records["budgets"], Calendar(axis))
     for key in records:
         resolve_names(key, records)
+    restating.price_fuels_by_their_units(units, fuels)
     return records
 
 

@@ -37,6 +37,7 @@ from uc_models.io.tables.measures import (
     PER_UNIT,
     POWER,
     RAMP,
+    RATING,
     SHARE,
     SHARE_PER_HOUR,
 )
@@ -50,24 +51,25 @@ def _name(*aliases: str) -> Column:
     return Column(aliases=aliases, required=True)
 
 
+OF_P_MAX, OF_LEVEL_MAX = ("p_max", "MW"), ("level_max", "MWh")
 FORMAT_1_UNITS = {
     "name": _name("unit", "plant", "generator", "unit name"),
     "p_max": Column(POWER, ("capacity",), required=True),
-    "p_min": Column(POWER),
+    "p_min": Column(POWER, per=OF_P_MAX),
     "min_up": Column(HOURS, ("MUT", "min up time")),
     "min_down": Column(HOURS, ("MDT", "min down time")),
     "initial_state": Column(HOURS, ("inist",)),
-    "initial_power": Column(POWER),
+    "initial_power": Column(POWER, per=OF_P_MAX),
     "a": Column(MONEY_PER_HOUR),
     "b": Column(MONEY_PER_MWH),
     "c": Column(MONEY_PER_MW2H),
-    "hot_start": Column(MONEY_PER_START, ("hc",)),
-    "cold_start": Column(MONEY_PER_START, ("cc",)),
+    "hot_start": Column(MONEY_PER_START, ("hc",), per=OF_P_MAX),
+    "cold_start": Column(MONEY_PER_START, ("cc",), per=OF_P_MAX),
     "t_cold": Column(HOURS),
-    "ramp_up": Column(RAMP),
-    "ramp_down": Column(RAMP),
-    "startup_limit": Column(POWER),
-    "shutdown_limit": Column(POWER),
+    "ramp_up": Column(RAMP, per=OF_P_MAX),
+    "ramp_down": Column(RAMP, per=OF_P_MAX),
+    "startup_limit": Column(POWER, per=OF_P_MAX),
+    "shutdown_limit": Column(POWER, per=OF_P_MAX),
     "must_run": Column(to_flag),
 }
 AT_BUS = Column(aliases=("node",), names=("buses",))
@@ -76,17 +78,18 @@ UNITS = FORMAT_1_UNITS | {
     "fuel": Column(names=("fuels",), needs="fuels"),
     "heat_rate": Column(HEAT_RATE, ("average heat rate",), needs="fuels"),
     "incremental_heat_rate": Column(HEAT_RATE, needs="fuels"),
-    "no_load_fuel": Column(FUEL_PER_HOUR, needs="fuels"),
-    "start_fuel": Column(FUEL_PER_START, needs="fuels"),
+    "no_load_fuel": Column(FUEL_PER_HOUR, needs="fuels", per=OF_P_MAX),
+    "start_fuel": Column(FUEL_PER_START, needs="fuels", per=OF_P_MAX),
     "co2_rate": Column(CO2_PER_MWH),
     "minimum": Column(POWER),
     "maximum": Column(POWER),
     "fixed_status": Column(to_status, by_period=True),
-    "shutdown_cost": Column(MONEY_PER_START),
+    "shutdown_cost": Column(MONEY_PER_START, per=OF_P_MAX),
     "max_starts": Column(NUMBER),
     "ramp_free_switching": Column(to_flag),
     "free_initial_power": Column(to_flag),
     "bus": AT_BUS._replace(needs="buses"),
+    "fuel_price": Column(MONEY_PER_FUEL, needs="fuels"),
 }
 RENEWABLES = {
     "name": _name("renewable", "plant"),
@@ -101,7 +104,8 @@ STORAGE = {
     "level_max": Column(ENERGY, ("energy",)),
     "p_charge": Column(POWER),
     **dict.fromkeys(
-        ("level_min", "initial_level", "final_level_min", "final_level_max"), Column(ENERGY)
+        ("level_min", "initial_level", "final_level_min", "final_level_max"),
+        Column(ENERGY, per=OF_LEVEL_MAX),
     ),
     "cyclic": Column(to_flag),
     **dict.fromkeys(("charge_efficiency", "discharge_efficiency"), Column(SHARE)),
@@ -167,8 +171,8 @@ LINES = {
     "name": _name("line", "branch"),
     **_ENDS,
     "reactance": Column(PER_UNIT, ("x",), required=True),
-    "limit": Column(POWER, ("rating",)),
-    "emergency_limit": Column(POWER, ("emergency rating",)),
+    "limit": Column(RATING, ("rating",)),
+    "emergency_limit": Column(RATING, ("emergency rating",)),
     "overload_price": Column(MONEY_PER_MWH),
     "phase_shift": Column(ANGLE),
 }
@@ -187,6 +191,26 @@ INTERFACES = {
     "most": Column(POWER, ("max", "maximum")),
     "least": Column(POWER, ("min", "minimum")),
     "overload_price": Column(MONEY_PER_MWH),
+}
+
+# Figures for each MW of capacity, with the field that each gives. PyPSA's ramps are per period.
+PER_MW = {
+    "a_per_mw": "a",
+    "p_min_pu": "p_min",
+    "ramp_limit_up": "ramp_up",
+    "ramp_limit_down": "ramp_down",
+    "ramp_limit_start_up": "startup_limit",
+    "ramp_limit_shut_down": "shutdown_limit",
+}
+# By table, the columns that state a field in other terms. `restating` turns them into fields.
+RESTATED = {
+    "units": {
+        "ramp": Column(RAMP, per=OF_P_MAX),
+        "efficiency": Column(SHARE, needs="fuels"),
+        **dict.fromkeys(PER_MW, Column(SHARE)),
+        "a_per_mw": Column(MONEY_PER_MWH),
+    },
+    "storage": {"round_trip_efficiency": Column(SHARE), "duration": Column(HOURS)},
 }
 
 
@@ -260,6 +284,14 @@ HEAT_RATES = _POINT | {
     "average": Column(HEAT_RATE, ("heat_rate", "average heat rate")),
     "incremental": Column(HEAT_RATE, ("incremental heat rate",)),
 }
+OUTAGES = {
+    "unit": _name("name", "plant", "generator", "unit name"),
+    "from": Column(as_typed, ("start", "begin", "first_period"), required=True),
+    "to": Column(as_typed, ("end", "until", "last_period")),
+    "hours": Column(HOURS, ("duration",)),
+    "lost": Column(POWER, ("MW lost",), per=OF_P_MAX),
+    "available": Column(POWER, ("MW available",), per=OF_P_MAX),
+}
 CONTINGENCIES = {"line": _name("name", "contingency", "branch")}
 ALL_LINES = "all"
 
@@ -287,6 +319,7 @@ def _later_tables() -> dict[str, Layout]:
         "cost_curves_by_period": Layout(CURVES_BY_PERIOD),
         "heat_rates": Layout(HEAT_RATES, needs="fuels"),
         "contingencies": Layout(CONTINGENCIES, needs="buses"),
+        "outages": Layout(OUTAGES),
     }
 
 

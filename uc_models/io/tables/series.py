@@ -19,7 +19,7 @@ from uc_models.io.tables.headings import (
     split_bracket,
     split_own_heading,
 )
-from uc_models.io.tables.measures import ENERGY, INFLOW, POWER, SHARE, Quantity
+from uc_models.io.tables.measures import ENERGY, INFLOW, POWER, RATING, SHARE, Quantity
 from uc_models.io.tables.moments import looks_like_time
 from uc_models.io.tables.names import Names
 from uc_models.io.tables.records import one_of
@@ -107,7 +107,7 @@ def read_figures(
                 f"{place}: the constants of this figure are in {unit_of_column}: "
                 "state the unit in this heading too"
             )
-        is_energy = unit and holds is POWER and ENERGY.factor(unit)
+        is_energy = unit and holds in (POWER, RATING) and ENERGY.factor(unit)
         if is_energy and len(set(rows)) < len(rows):
             raise InputError(f"{place}: its rows last several periods, so it must be in MW")
         scale = _scale(table, index, holds, unit, axis)
@@ -122,6 +122,8 @@ class _Timing(NamedTuple):
 
 
 def _timing(table: Table, axis: TimeAxis, names: Collection[str], *, may_hold: bool) -> _Timing:
+    if table is axis.demand.table:
+        return _Timing(axis.demand.order, axis.demand.used, axis.demand.columns.found)
     if may_hold and (held := held_rows(table, axis, names)):
         return _Timing(held.rows, held.columns, held.columns)
     periods = Periods(table, axis.seconds, names)
@@ -239,7 +241,7 @@ def _matched(heading: str, names: Collection[str]) -> str:
 
 def _scale(table: Table, index: int, quantity: Quantity, unit: str | None, axis: TimeAxis) -> Scale:
     place = table.where(None, index)
-    if quantity in (POWER, INFLOW) and unit and (energy := ENERGY.factor(unit)):
+    if quantity in (POWER, RATING, INFLOW) and unit and (energy := ENERGY.factor(unit)):
         return Scale(POWER, energy * Fraction(3600, axis.seconds or 3600))  # In each period
     scale = table.scale(quantity, unit, place)
     table.require_percentages(index, scale)

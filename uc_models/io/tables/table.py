@@ -19,7 +19,16 @@ from uc_models.io.tables.cells import (
 from uc_models.io.tables.fuel_unit import FuelUnit
 from uc_models.io.tables.header import header_position, units_under
 from uc_models.io.tables.headings import bare_units, folded, loosely, stated_unit
-from uc_models.io.tables.measures import ENERGY, INFLOW, NUMBER, POWER, SHARE, Quantity, measure_of
+from uc_models.io.tables.measures import (
+    ENERGY,
+    INFLOW,
+    NUMBER,
+    POWER,
+    RATING,
+    SHARE,
+    Quantity,
+    measure_of,
+)
 from uc_models.io.tables.sheets import Sheet
 from uc_models.io.tables.words import calendar_role, is_unnamed
 
@@ -49,6 +58,20 @@ class Column(NamedTuple):
     needs: str | None = None  # The table without which format 1 ignores it
     by_period: bool = False  # It may be a series, though it is no figure.
     may_hold: bool = True  # A row of its series may last several periods, as a day's price does.
+    per: tuple[str, str] | None = None  # The size that it may be relative to, and that size's unit
+
+    def fits(self, unit: str) -> bool:
+        """Whether a heading of this column may state this unit."""
+        if not isinstance(self.holds, Quantity):
+            return True
+        return bool(self.holds.factor(unit) or self.factor_per_size(unit))
+
+    def factor_per_size(self, unit: str | None) -> Fraction | None:
+        """The factor of a unit that is relative to the thing's size, such as % or $/MW."""
+        if not (unit and self.per and isinstance(self.holds, Quantity)) or self.holds.factor(unit):
+            return None
+        # The paper's start costs are headed $/h, but a cost per MWh is no such cost per MW.
+        return None if "wh" in unit.casefold() else self.holds.factor(unit, self.per[1])
 
 
 class Meaning(NamedTuple):
@@ -73,6 +96,7 @@ class Scale(NamedTuple):
     quantity: Quantity = NUMBER
     factor: Fraction = Fraction(1)
     states_fuel: bool = False
+    is_relative: bool = False  # The number is still to be multiplied by the thing's size.
 
 
 class Table:
@@ -91,7 +115,6 @@ class Table:
         self._find_header()
         self._read_header()
         if not layout.timed and not layout.wide:
-            self.leave_out_others()
             for key, index in self.columns.items():
                 self.require_percentages(index, self._scales.get(key))
 
@@ -146,7 +169,7 @@ class Table:
         return self.read(row, column, to_name)
 
     def number(self, row: int, column: str | int, scale: Scale | None = None) -> float:
-        quantity, factor, states_fuel = scale or self._scales.get(column) or Scale()
+        quantity, factor, states_fuel, _ = scale or self._scales.get(column) or Scale()
 
         def convert(cell: Any) -> float:
             value = to_number(cell, lambda: self._mark, share=quantity.takes_percentages)
@@ -166,10 +189,18 @@ class Table:
     def converted_from(self, key: str) -> str | None:
         """The unit that a column states, if its numbers are converted."""
         scale = self._scales.get(key, Scale())
-        return self._units[key] if scale.factor != 1 and not scale.quantity.fuel else None
+        is_converted = scale.is_relative or (scale.factor != 1 and not scale.quantity.fuel)
+        return self._units[key] if is_converted else None
 
     def states_fuel(self, key: str) -> bool:
-        return self._scales[key].states_fuel
+        return key in self._scales and self._scales[key].states_fuel
+
+    def stated_unit(self, key: str) -> str | None:
+        return self._units.get(key)
+
+    def relative_columns(self) -> list[str]:
+        """Those whose numbers are per MW or MWh of each row's size."""
+        return [key for key in self.columns if self._scales.get(key, Scale()).is_relative]
 
     def require_percentages(self, index: int, scale: Scale | None) -> None:
         if scale and scale.quantity is SHARE and scale.factor != 1:
@@ -190,12 +221,18 @@ class Table:
 
     def scale(self, quantity: Quantity, unit: str | None, place: str) -> Scale:
         with at(place):
-            if not unit and quantity in (POWER, ENERGY, INFLOW) and self._unit_in_title:
+            if not unit and quantity in (POWER, RATING, ENERGY, INFLOW) and self._unit_in_title:
                 raise InputError(
                     f"the title speaks of {self._unit_in_title}: state the unit in this heading"
                 )
-            factor = quantity.require_factor(unit)
-        if unit and (measure := measure_of(unit)) and measure.currency:
+            return self._scale_by(quantity.require_factor(unit), quantity, unit, place)
+
+    def _scale_by(
+        self, factor: Fraction, quantity: Quantity, unit: str | None, place: str
+    ) -> Scale:
+        """The scale with this factor, in the problem's unit of fuel. Its currency is noted."""
+        measure = measure_of(quantity.in_heat(unit)) if unit else None
+        if measure and measure.currency:
             self.currencies.setdefault(measure.currency, place)
         if quantity.fuel and unit and measure and "heat" in dict(measure.dimension):
             return Scale(quantity, factor * self._fuel.per_gj(unit) ** quantity.fuel, True)
@@ -249,7 +286,7 @@ class Table:
         for name, unit in bare_units(heading) if self._known else ():
             key = self._known.get(folded(name))
             holds = self.layout.columns[key].holds if key else None
-            if key and isinstance(holds, Quantity) and holds.factor(unit):
+            if key and isinstance(holds, Quantity) and self.layout.columns[key].fits(unit):
                 return key, unit
         return None
 
@@ -308,10 +345,17 @@ class Table:
                 f"{self.place}, row {self.header_row}: the columns {both} say the same"
             )
         self.columns[key] = index
-        if isinstance(holds := self.layout.columns[key].holds, Quantity | ByRow):
-            self._units[key] = self.unit_of(index, unit)
-        if isinstance(holds, Quantity):
-            self._scales[key] = self.scale(holds, self._units[key], self.where(None, index))
+        column, place = self.layout.columns[key], self.where(None, index)
+        if isinstance(holds := column.holds, Quantity | ByRow):
+            unit = self._units[key] = self.unit_of(index, unit)
+        if not isinstance(holds, Quantity):
+            return
+        if factor := column.factor_per_size(unit):
+            quantity = SHARE if SHARE.factor(unit or "") else holds
+            scale = self._scale_by(factor, quantity, unit, place)
+            self._scales[key] = scale._replace(is_relative=True)
+        else:
+            self._scales[key] = self.scale(holds, unit, place)
 
     def _read_unnamed(self, index: int, *, has_names: bool) -> None:
         filled = [

@@ -10,7 +10,7 @@ import numpy as np
 from uc_models.data.errors import InputError, at, did_you_mean
 from uc_models.data.values import Floats, number, series
 from uc_models.io.keys import an_object
-from uc_models.io.peers.refusals import Refusals, listed
+from uc_models.io.refusals import Refusals, listed
 
 log = logging.getLogger(__name__)
 

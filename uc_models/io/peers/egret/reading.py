@@ -18,7 +18,6 @@ from uc_models.io.peers.egret.elements import Element, Elements, Remarks
 from uc_models.io.peers.egret.grid import fixed_loads, network_of
 from uc_models.io.peers.egret.mismatch import with_egrets_mismatch_limits
 from uc_models.io.peers.egret.units import unit_of
-from uc_models.io.peers.refusals import Refusals, listed
 from uc_models.io.peers.translating import (
     giving_and_taking,
     losses_after_the_first,
@@ -27,6 +26,7 @@ from uc_models.io.peers.translating import (
     without_net_supply,
 )
 from uc_models.io.peers.unlimited import stand_in
+from uc_models.io.refusals import Refusals, listed
 
 log = logging.getLogger(__name__)
 

@@ -11,7 +11,7 @@ from uc_models.data import curves
 from uc_models.data.network import bus_loads
 from uc_models.data.problem import Problem
 from uc_models.data.unit import Unit
-from uc_models.io.peers.refusals import listed
+from uc_models.io.refusals import listed
 
 log = logging.getLogger(__name__)
 

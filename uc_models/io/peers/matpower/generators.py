@@ -10,7 +10,7 @@ import numpy as np
 from uc_models.data import curves
 from uc_models.data.errors import InputError
 from uc_models.io.peers.matpower.casefile import Matrix
-from uc_models.io.peers.refusals import Refusals
+from uc_models.io.refusals import Refusals
 
 PIECEWISE, POLYNOMIAL = 1, 2
 Fields = dict[str, Any]

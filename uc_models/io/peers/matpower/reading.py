@@ -16,9 +16,9 @@ from uc_models.data.values import LARGEST
 from uc_models.io.peers.matpower.casefile import Matrix, read_case
 from uc_models.io.peers.matpower.completing import warn_of_unread_ramps, with_finite_units
 from uc_models.io.peers.matpower.generators import Generator, cost_of
-from uc_models.io.peers.refusals import Refusals
 from uc_models.io.peers.translating import without_net_supply
 from uc_models.io.peers.unlimited import stand_in, warn_of_stand_in
+from uc_models.io.refusals import Refusals
 from uc_models.io.tables.base import Base
 from uc_models.io.tables.finding import holds
 from uc_models.io.tables.reading import problem_from_sheets
@@ -62,7 +62,7 @@ def problem_from_matpower(path: Path, name: str, refusals: Refusals) -> Problem:
         one_hour = sheet_of(str(path), [(1, ["demand"]), (2, [case.load])])
         sheets = {**sheets, "demand": lambda: one_hour}
     base = Base(case.records, {"base_mva": case.base_mva}, case.left_out)
-    problem = problem_from_sheets(sheets, str(path), name, base)
+    problem = problem_from_sheets(sheets, str(path), name, base, refusals=refusals)
     if problem.demand.max() <= 2 < case.load / 20:
         raise InputError(
             f"{path}: the demand beside it is in MW, but looks like shares of its {case.load:g} MW"

@@ -12,7 +12,7 @@ from uc_models.data.errors import InputError, at, did_you_mean
 from uc_models.data.problem import Problem
 from uc_models.data.span import Span
 from uc_models.data.values import require_unique, time_label
-from uc_models.io.peers.refusals import Refusals, listed
+from uc_models.io.refusals import Refusals, listed
 from uc_models.io.tables.headings import bare_units, folded
 from uc_models.io.tables.measures import measure_of
 from uc_models.runtime.files import read_text

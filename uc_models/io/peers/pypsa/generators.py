@@ -11,8 +11,8 @@ from uc_models.data.unit import Unit
 from uc_models.data.values import Flags, Floats
 from uc_models.io.peers.pypsa.ramps import RAMPS, binding_ramps
 from uc_models.io.peers.pypsa.source import Components, Source, in_order
-from uc_models.io.peers.refusals import listed
 from uc_models.io.peers.translating import giving_and_taking, limits_by_period, steady
+from uc_models.io.refusals import listed
 
 log = logging.getLogger(__name__)
 LARGEST_PLANT = 1e7  # MW. A generator past this stands for a market or for shedding.

@@ -15,8 +15,8 @@ from uc_models.io.peers.pypsa.grid import bus_loads, network_of, with_impedances
 from uc_models.io.peers.pypsa.snapshots import are_even_steps, chosen_snapshots, snapshot_labels
 from uc_models.io.peers.pypsa.source import Source
 from uc_models.io.peers.pypsa.stores import storage_units, stores
-from uc_models.io.peers.refusals import Refusals
 from uc_models.io.peers.translating import of_kind, without_net_supply
+from uc_models.io.refusals import Refusals
 
 
 def from_pypsa(network: Any, snapshots: Any = None, *, ignore: Iterable[str] = ()) -> Problem:

@@ -13,8 +13,8 @@ from uc_models.data.errors import InputError
 from uc_models.data.values import LARGEST, Flags, Floats
 from uc_models.io.peers.pypsa import attributes
 from uc_models.io.peers.pypsa.snapshots import investment_period
-from uc_models.io.peers.refusals import Refusals
 from uc_models.io.peers.unlimited import stand_in, warn_of_stand_in
+from uc_models.io.refusals import Refusals
 
 log = logging.getLogger(__name__)
 

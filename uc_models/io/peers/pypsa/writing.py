@@ -18,7 +18,7 @@ from uc_models.io.peers.pypsa.grid import PASSIVE, bus_loads
 from uc_models.io.peers.pypsa.reading import require_network
 from uc_models.io.peers.pypsa.snapshots import snapshot_labels
 from uc_models.io.peers.pypsa.source import Source, objective_weights
-from uc_models.io.peers.refusals import Refusals
+from uc_models.io.refusals import Refusals
 
 Tables = dict[tuple[str, str], Floats]  # By kind and attribute; by component and period
 SIZES = {

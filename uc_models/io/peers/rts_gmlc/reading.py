@@ -13,11 +13,11 @@ from uc_models.data.problem import Problem
 from uc_models.data.provisions import Reserve
 from uc_models.data.span import Span
 from uc_models.data.unit import Unit
-from uc_models.io.peers.refusals import Refusals
 from uc_models.io.peers.rts_gmlc.plants import Plants
 from uc_models.io.peers.rts_gmlc.series import DayAhead
 from uc_models.io.peers.rts_gmlc.tables import Row, by_name, find, rows_of
 from uc_models.io.peers.translating import of_kind
+from uc_models.io.refusals import Refusals
 from uc_models.io.tables.headings import folded
 
 ENDS = ("UID", "From Bus", "To Bus")

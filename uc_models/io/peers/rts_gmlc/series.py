@@ -11,8 +11,8 @@ import numpy as np
 from uc_models.data.errors import InputError, did_you_mean
 from uc_models.data.span import Span
 from uc_models.data.values import Floats, time_label
-from uc_models.io.peers.refusals import Refusals
 from uc_models.io.peers.rts_gmlc.tables import Row, find, open_table, rows_of
+from uc_models.io.refusals import Refusals
 from uc_models.io.tables.cells import to_name
 
 DATE = ("Year", "Month", "Day")

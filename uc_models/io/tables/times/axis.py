@@ -22,7 +22,8 @@ class TimeAxis:
     def __init__(self, demand: Table, hours: float | None, settings_place: str) -> None:
         stated = round(hours * 3600) if hours and 0 < hours < math.inf else None
         self.demand = Periods(demand, stated)
-        demand.leave_out_others(but=self.demand.used | _stated_columns(self.demand))
+        if not demand.layout.wide:
+            demand.leave_out_others(but=self.demand.used | _stated_columns(self.demand))
         line = self.demand.timeline
         if line and line.hours and hours and not math.isclose(hours, line.hours, rel_tol=1e-3):
             raise InputError(

@@ -1,4 +1,4 @@
-"""Fields of another tool's file that would change the answer, and are not modelled."""
+"""Fields of a file that would change the answer, and are not modelled or not read."""
 
 import logging
 from collections import defaultdict
