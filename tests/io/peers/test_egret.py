@@ -3,6 +3,7 @@
 import copy
 import json
 import logging
+import shutil
 
 import numpy as np
 import pytest
@@ -140,3 +141,51 @@ def test_many_refusals_for_one_reason_give_it_once():
     with pytest.raises(uc.InputError, match=r"spinning_reserve_req.*regulation_up_req") as refusal:
         uc.from_egret(document)
     assert str(refusal.value).count("ancillary services") == 1
+
+
+def with_a_contingency(document):
+    document["elements"]["contingency"] = {"loss": {"branch_contingency": "ab"}}
+    for branch in document["elements"]["branch"].values():
+        branch["rating_emergency"] = 60
+    document["elements"]["branch"]["bc"] |= {"violation_penalty": 15, "rating_long_term": 10}
+
+
+def with_derates(document):
+    for unit in document["elements"]["generator"].values():
+        if unit["generator_type"] == "thermal":
+            unit["p_max"] = over_time(unit["p_max"] * np.array([1, 1, 0.8, 0.8, 1]))
+            unit["p_cost"] |= {"cost_curve_type": "polynomial", "values": {0: 9, 1: 20, 2: 0.2}}
+            unit |= {"ramp_up_60min": 900, "ramp_down_60min": 900}
+
+
+def with_fractions_of_hours_off(document):
+    for unit in document["elements"]["generator"].values():
+        if unit["generator_type"] == "thermal":
+            unit.pop("fixed_commitment", None)
+            unit |= {"initial_status": -3.5, "initial_p_output": 0}
+            unit["startup_cost"] = [(2, 200), (4, 700)]
+
+
+def with_a_bus_that_has_no_plant(document):
+    for plant in document["elements"]["generator"].values():
+        plant["bus"] = "a"
+    del document["elements"]["storage"], document["elements"]["load"]["b"]
+    document["elements"]["branch"]["ab"]["reactance"] = 0.8
+    document["elements"]["branch"]["bc"]["rating_long_term"] = 2
+
+
+@pytest.mark.parametrize(
+    "change",
+    [with_a_contingency, with_derates, with_fractions_of_hours_off, with_a_bus_that_has_no_plant],
+)
+def test_a_corner_of_its_model_has_egrets_optimum(change):
+    models = pytest.importorskip("egret.models.unit_commitment")
+    from egret.data.model_data import ModelData
+
+    if not shutil.which("cbc"):
+        pytest.skip("Egret's own solve needs CBC.")
+    logging.getLogger("egret").setLevel(logging.ERROR)
+    change(document := random_document(0))
+    result = optimum(uc.from_egret(document), method="auto", segments=2)
+    theirs = models.solve_unit_commitment(ModelData(document), "cbc", mipgap=0, solver_tee=False)
+    assert result.objective == pytest.approx(theirs.data["system"]["total_cost"], rel=1e-6)

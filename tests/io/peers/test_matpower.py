@@ -95,3 +95,38 @@ def test_refusals(tmp_path, more, table, said):
         (tmp_path / "units.csv").write_text(table)
     with pytest.raises(uc.InputError, match=said):
         uc.load(write_case(tmp_path, more))
+
+
+def one_bus(folder, load, *generators):
+    """Each generator is its Pmax, its Pmin, its RAMP_30 and its row of costs."""
+    gen = "".join(
+        f"1 0 0 0 0 1 100 1 {a} {b} {'0 ' * 8}{ramp} 0 0;" for a, b, ramp, _ in generators
+    )
+    (folder / "one.m").write_text(
+        "function mpc = one\nmpc.version = '2';\nmpc.baseMVA = 100;\n"
+        f"mpc.bus = [1 3 {load} 0 0 0 1 1 0 230 1 1.1 0.9; 2 1 0 0 0 0 1 1 0 230 1 1.1 0.9];\n"
+        f"mpc.gen = [{gen}];\nmpc.branch = [1 2 0 0.1 0 0 0 0 0 0 1 -360 360];\n"
+        f"mpc.gencost = [{';'.join(cost for *_, cost in generators)}];\n"
+    )
+    return folder / "one.m"
+
+
+def test_an_infinite_pmax_is_no_limit_and_is_named(tmp_path, caplog):
+    case = one_bus(tmp_path, 150, (100, 0, 0, "2 0 0 2 20 0"), ("Inf", 0, 0, "2 0 0 2 50 0"))
+    assert optimum(uc.load(case)).cost == pytest.approx(2000 + 2500)
+    assert "PMAX of generator 'g2'" in caplog.text
+
+
+def test_a_ramp_that_is_not_read_is_named(tmp_path, caplog):
+    (tmp_path / "demand.csv").write_text("demand\n50\n150\n")
+    uc.load(one_bus(tmp_path, 150, (200, 0, 10, "2 0 0 2 20 0")))
+    assert "RAMP_30 of generator 'g1' is not read" in caplog.text
+
+
+@pytest.mark.parametrize(("fixed", "cost"), [(100, 1400 - 600 + 100), (500, 1000)])
+def test_a_plant_pumps_only_while_it_pays_to_be_on(fixed, cost, tmp_path):
+    """Pumping 20 MW earns 10 a MWh over the cost of the power."""
+    (tmp_path / "demand.csv").write_text("demand\n50\n")
+    case = one_bus(tmp_path, 50, (200, 0, 0, "2 0 0 2 20 0"), (9, -20, 0, f"2 0 0 2 30 {fixed}"))
+    for method in ("auto", "milp"):
+        assert optimum(uc.load(case), method=method).cost == pytest.approx(cost)

@@ -179,3 +179,47 @@ def test_a_gap_in_its_tables_gets_a_warning(tmp_path, caplog):
     file.write_text(file.read_text().replace("100.0", "n/a"))
     uc.load(tmp_path)
     assert "generators.csv: 'coal' has no p_nom, which PyPSA takes for 0" in caplog.text
+
+
+def vast(n):
+    n.generators["p_nom"] *= 1e6
+    n.loads_t.p_set *= 1e6
+    n.lines["s_nom"] *= 1e6
+    n.add("Link", "pipe", bus0="north", bus1="south", p_nom=2.5e7)
+    n.add("Store", "cavern", bus="south", e_nom=3e7)
+
+
+def with_a_market(n):
+    n.remove("Generator", ["coal", "gas"])
+    n.add("Generator", "market", bus="south", p_nom=300, p_min_pu=-1, marginal_cost=[9, 90, 4, 40])
+
+
+def with_rounding_errors(n):
+    n.add("Store", "tank", bus="south", e_nom=-1e-10)
+
+
+def in_one_investment_period(n):
+    n.investment_periods = [2030]
+
+
+@pytest.mark.parametrize(
+    "change", [vast, with_a_market, with_rounding_errors, in_one_investment_period]
+)
+def test_an_unusual_network_has_pypsas_optimum(change):
+    change(n := two_buses())
+    assert optimum(uc.from_pypsa(n)).cost == pytest.approx(optimized(n), rel=1e-6)
+
+
+@pytest.mark.parametrize(("carrier", "mwh"), [("coal", 200), ("gas", 150)])
+def test_an_equalitys_shadow_price_and_a_phase_shift_are_written_back(carrier, mwh):
+    ours, theirs = two_buses(), two_buses()
+    for n in (ours, theirs):
+        n.add("Transformer", "t", bus0="north", bus1="south", x=40, s_nom=900, phase_shift=0.5)
+        limit = {"type": "operational_limit", "carrier_attribute": carrier, "constant": mwh}
+        n.add("GlobalConstraint", "quota", sense="==", **limit)
+    uc.to_pypsa(optimum(uc.from_pypsa(ours), prices=True), ours)
+    optimized(theirs)
+    assert ours.global_constraints.mu["quota"] == pytest.approx(
+        theirs.global_constraints.mu["quota"]
+    )
+    assert ours.transformers_t.phase_shift_opt["t"].tolist() == pytest.approx([0.5] * 4)

@@ -85,3 +85,12 @@ def test_a_category_is_known_whatever_its_spaces_and_case(tmp_path):
     file = copied(tmp_path, "", "") / "SourceData" / "gen.csv"
     file.write_text(file.read_text("utf-8").replace("Oil CT", "oil\xa0CT"), "utf-8")
     assert uc.load(file.parent, start=DAY, end=DAY).reserves == day().reserves
+
+
+def test_an_initial_status_beside_the_sources_is_read(tmp_path):
+    folder = copied(tmp_path, "^$", "")
+    (source := folder / "SourceData").chmod(0o755)
+    (source / "initial_status.csv").write_text("101_STEAM_3,101_CT_1\n5,-2\n50,0\n")
+    units = {unit.name: unit for unit in uc.load(folder, start=DAY, end=DAY).units}
+    assert (units["101_STEAM_3"].initial_state, units["101_STEAM_3"].power_before) == (5, 50)
+    assert units["101_CT_1"].initial_state == -2
