@@ -72,7 +72,7 @@ def percent(share: float | None) -> str:
 def warm_up() -> None:
     """Have the dynamic program compiled, so that no measurement includes that."""
     import uc_models as uc
-    from uc_models.decomposition.pricing import Planner
-    from uc_models.system.compiling import compile_fleet
+    from uc_models.lagrangian.subproblems import Subproblems
+    from uc_models.model.compiling import compile_fleet
 
-    Planner(compile_fleet(uc.load("benchmark-10")))
+    Subproblems(compile_fleet(uc.load("benchmark-10")))

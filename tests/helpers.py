@@ -7,6 +7,7 @@ import json
 import math
 import subprocess
 import sys
+from contextlib import closing, suppress
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -16,10 +17,16 @@ import numpy as np
 import pytest
 
 import uc_models as uc
+from uc_models.data.options import Options
 from uc_models.io.peers.pglib import problem_from_document
 from uc_models.io.results.document import result_to_document
-from uc_models.system.compiling import compile_fleet
-from uc_models.system.features import describe
+from uc_models.lagrangian.columns import NoDualError
+from uc_models.model.compiling import compile_fleet
+from uc_models.model.features import describe
+from uc_models.solvers.runner import Runner
+from uc_models.strategy.run import Run
+from uc_models.strategy.stages.whole_milp import BranchAndBound
+from uc_models.strategy.state import SearchState
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared"
@@ -252,3 +259,15 @@ def dispatch_cost(problem, rows, segments=8):
     lp.run()
     solved = lp.getModelStatus() == highspy.HighsModelStatus.kOptimal
     return lp.getObjectiveValue() if solved else math.inf
+
+
+def on_route(system, route, gap=0, *, prove=False):
+    """A run that took this route, whatever the system's size. With `prove`, the MILP follows."""
+    with closing(Runner()) as runner:
+        state = SearchState(Run(system, Options(gap=gap), runner))
+        with state.run.ending():
+            with suppress(NoDualError):
+                route(state)
+            if prove:
+                state.apply(BranchAndBound())
+    return state.run

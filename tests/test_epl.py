@@ -20,8 +20,8 @@ from helpers import (
 import uc_models as uc
 from uc_models import epl
 from uc_models.data.costs import true_costs
-from uc_models.system.compiling import compile_fleet
-from uc_models.system.outline import outline_of
+from uc_models.dispatch.copper_plate import copper_plate_of
+from uc_models.model.compiling import compile_fleet
 
 TABLE_3 = {20: 1_124_481, 40: 2_246_926, 60: 3_366_240, 80: 4_489_342, 100: 5_609_109}
 
@@ -70,8 +70,8 @@ def test_it_says_so_where_it_finds_nothing():
 
 
 def plan_for(units, demand, rows=None, **settings):
-    outline = outline_of(system_of(uc.Problem(units, demand, **settings)))
-    plan = epl.Plan(outline, np.arange(len(units)))
+    plate = copper_plate_of(system_of(uc.Problem(units, demand, **settings)))
+    plan = epl.Plan(plate, np.arange(len(units)))
     for unit, t in np.argwhere(np.array(rows or [[0]])):
         plan.switch(unit, t, t + 1, True)
     return plan

@@ -11,8 +11,8 @@ from helpers import ROOT
 
 import uc_models as uc
 from uc_models.cli import app
+from uc_models.drivers.rolling import Rolling
 from uc_models.io.results.fingerprint import fingerprint
-from uc_models.methods.rolling import Rolling
 
 FIXTURES = ROOT / "tests" / "fixtures"
 V1, V2 = FIXTURES / "v1", FIXTURES / "v2"

@@ -8,7 +8,7 @@ import pytest
 from helpers import FORMULATIONS, PGLIB, needs_shared, optimum, random_problem
 
 import uc_models as uc
-from uc_models.modelling.compiled import compile_model
+from uc_models.model.bridge.compiled import compile_model
 from uc_models.solvers.events import Request, StartVerdict
 from uc_models.solvers.runner import Runner
 

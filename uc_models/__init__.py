@@ -17,18 +17,26 @@ if TYPE_CHECKING:
     from uc_models.data.paper_cases import cases, lower_load
     from uc_models.data.problem import Problem
     from uc_models.data.provisions import Budget, Fuel, Reserve
-    from uc_models.data.result import BindingLimit, Prices, Progress, Result, WarmStart, Window
+    from uc_models.data.result import (
+        BindingLimit,
+        Prices,
+        Progress,
+        Result,
+        Stage,
+        WarmStart,
+        Window,
+    )
     from uc_models.data.schedule import Schedule
     from uc_models.data.unit import Unit
+    from uc_models.drivers.exporting import export
+    from uc_models.drivers.solving import solve
     from uc_models.epl import run_epl
     from uc_models.io.loading import load, read_result, save
     from uc_models.io.peers.egret.reading import from_egret
     from uc_models.io.peers.pypsa.reading import from_pypsa
     from uc_models.io.peers.pypsa.writing import to_pypsa
     from uc_models.io.solutions.reading import read_solution
-    from uc_models.methods.exporting import export
-    from uc_models.methods.solving import solve
-    from uc_models.milp import build_model
+    from uc_models.milp import build_model, paper_model
     from uc_models.report.network_plots import plot_network
     from uc_models.report.page import write_report
     from uc_models.report.price_plot import plot_prices
@@ -59,6 +67,7 @@ __all__ = [
     "Result",
     "Schedule",
     "SolverError",
+    "Stage",
     "Storage",
     "Study",
     "UCError",
@@ -75,6 +84,7 @@ __all__ = [
     "from_pypsa",
     "load",
     "lower_load",
+    "paper_model",
     "plot_commitment",
     "plot_convergence",
     "plot_dispatch",
@@ -102,13 +112,13 @@ _HOMES = {
     "checking.facts": ("Violation",),
     "epl": ("run_epl",),
     "data.errors": ("InputError", "SolverError", "UCError"),
-    "methods.exporting": ("export",),
+    "drivers.exporting": ("export",),
     "io.solutions.reading": ("read_solution",),
     "io.loading": ("load", "read_result", "save"),
     "io.peers.egret.reading": ("from_egret",),
     "io.peers.pypsa.reading": ("from_pypsa",),
     "io.peers.pypsa.writing": ("to_pypsa",),
-    "milp": ("build_model",),
+    "milp": ("build_model", "paper_model"),
     "data.paper_cases": ("cases", "lower_load"),
     "data.network": ("Bus", "Interface", "Line", "Link", "Network"),
     "data.problem": ("Problem",),
@@ -121,9 +131,9 @@ _HOMES = {
     "report.resource_plots": ("plot_emissions", "plot_storage"),
     "report.run_plots": ("plot_convergence", "plot_performance_profile"),
     "report.schedule_plots": ("plot_commitment", "plot_dispatch"),
-    "data.result": ("BindingLimit", "Prices", "Progress", "Result", "WarmStart", "Window"),
+    "data.result": ("BindingLimit", "Prices", "Progress", "Result", "Stage", "WarmStart", "Window"),
     "data.schedule": ("Schedule",),
-    "methods.solving": ("solve",),
+    "drivers.solving": ("solve",),
     "studies.running": ("study",),
     "studies.tables": ("Study", "read_study"),
     "data.unit": ("Unit",),

@@ -1,10 +1,12 @@
-"""The enhanced priority list: the paper's sections 3.1 to 3.7, in its order.
+"""The enhanced priority list (EPL): sections 3.1 to 3.7 of the paper, in its order.
 
-docs/methods.md lists each choice made where the paper is silent.
+The list knows capacities, minimum up and down times, and the two reserves. Whatever else a problem
+holds is left to `heuristics/`. The manual lists each choice made where the paper is silent.
 """
 
 from collections.abc import Iterator, Sequence
 from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,20 +17,20 @@ from uc_models.data.options import Options
 from uc_models.data.problem import Problem, a_problem
 from uc_models.data.schedule import Schedule
 from uc_models.data.values import Flags, Floats, Ints, number
+from uc_models.dispatch.copper_plate import CopperPlate
+from uc_models.dispatch.economic import dispatch
+from uc_models.heuristics.guided import Estimate, first_estimate, guided_copper_plate
+from uc_models.heuristics.improvement import improvements
+from uc_models.heuristics.repair import mended_solutions
+from uc_models.heuristics.savings import Savings
+from uc_models.model.causes import obvious_cause
+from uc_models.model.commitment import short_rests, short_runs, stretch_around, stretches
+from uc_models.model.compiling import compile_fleet
+from uc_models.model.features import describe
+from uc_models.model.fleet import TINY, Fleet
+from uc_models.model.schedules import schedule_of
+from uc_models.model.system import Solution, System
 from uc_models.runtime import deadline
-from uc_models.search.guided import first_guide, guided_outline
-from uc_models.search.reconciling import reconciled, worth_reconciling
-from uc_models.search.repair import THOROUGH, lawful, searched_solutions, solutions_from_prices
-from uc_models.search.savings import Savings
-from uc_models.system.causes import obvious_cause
-from uc_models.system.commitment import short_rests, short_runs, stretch_around, stretches
-from uc_models.system.compiling import compile_fleet
-from uc_models.system.description import Solution, System
-from uc_models.system.dispatch import dispatch
-from uc_models.system.features import describe
-from uc_models.system.fleet import TINY, Fleet
-from uc_models.system.outline import Outline
-from uc_models.system.schedules import schedule_of
 
 RANKINGS = {"middle": 0.5, "maximum": 1.0, "minimum": 0.0}  # Where G lies in a unit's range
 FMU = 0.3
@@ -44,10 +46,12 @@ def run_epl(
     start_cost_term: bool = False,
     segments: int = 8,
 ) -> Schedule | None:
-    """The heuristic's best checked schedule, or None where it finds none.
+    """The best checked schedule that the heuristics find, or None where they find none.
 
     `rankings` name the outputs at which units are ranked (eq. 19), `fmu` is the factor of
-    section 3.4, and `start_cost_term` adds eq. 20 to the ranking.
+    section 3.4, and `start_cost_term` adds eq. 20 to the ranking. On the paper's own problem the
+    schedule is the priority list's. Elsewhere a local search improves on it, and
+    `solve(method="epl")` gives the cost of each in its `stages`.
     """
     rankings = [rankings] if isinstance(rankings, str) else list(rankings)
     for ranking in rankings or [""]:
@@ -57,97 +61,84 @@ def run_epl(
     system = describe(compile_fleet(a_problem(problem), Options(segments=segments).segments))
     if obvious_cause(system):
         return None
-    found = epl_solutions(system, rankings, fmu=fmu, start_cost_term=start_cost_term)
+    estimate = first_estimate(system)
+    listed = list(priority_list(system, estimate, rankings, fmu, start_cost_term))
+    found = [each.solution for each in listed if each.solution]
+    if not any(each.is_final for each in listed):
+        for _, solutions in improvements(system, listed[0].commitment, estimate):
+            found += solutions
     schedules = (schedule_of(system, each) for each in sorted(found, key=system.objective))
     return next((schedule for schedule in schedules if not check(problem, schedule)), None)
 
 
-def epl_solutions(
+class Listed(NamedTuple):
+    """What the priority list makes of one ranking."""
+
+    commitment: Flags
+    solution: Solution | None  # Its economic dispatch, if it has one
+    is_final: bool  # Whether the list has allowed for all that the problem holds
+
+
+def priority_list(
     system: System,
+    estimate: Estimate | None,
     rankings: Sequence[str] = tuple(RANKINGS),
-    *,
     fmu: float = FMU,
     start_cost_term: bool = False,
-    search: Sequence[float] = THOROUGH,
-    quick: bool = False,
-) -> Iterator[Solution]:
-    """Solutions as they are found; the caller keeps the best. If `quick`, one ranking may do.
+) -> Iterator[Listed]:
+    """Run the steps of the paper's Figure 1 for each ranking.
 
-    The list knows nothing of ramps or prices for shedding. So past the paper's problem, and
-    wherever it fails, a local search takes the place of section 3.6. With a network, stores or
-    budgets it iterates: commit, dispatch, move each unit's cost by its own price, commit again.
+    Beyond the paper's problem, the list works on the copper-plate model that `estimate` gives, and
+    only the first ranking runs. Section 3.6 is then left out, since it would shut down units that
+    ramps or lines need. Units are added where those leave the dispatch short.
     """
-    fleet = system.fleet
-    if not fleet.size:
-        yield from filter(None, [dispatch(system, fleet.must_on).solution])
+    if not system.fleet.size:
+        yield Listed(system.fleet.must_on, dispatch(system, system.fleet.must_on).solution, True)
         return
-    if search == THOROUGH and fleet.is_large and fleet.ramps_bind.any() and system.is_plain:
-        by_prices = solutions_from_prices(system)
-        if first := next(by_prices, None):
-            yield first
-            yield from by_prices
-            return
-    guide = first_guide(system)
-    outline = guided_outline(system, guide)
-    papers_problem, unfinished = is_papers_problem(outline), []
+    plate = guided_copper_plate(system, estimate)
     for ranking in rankings:
-        plan = Plan(outline, rank(outline.fleet, RANKINGS[ranking], start_cost_term))
-        activate(plan)
-        drop_short_runs(plan, fmu)
+        plan = Plan(plate, rank(plate.fleet, RANKINGS[ranking], start_cost_term))  # 3.1
+        activate(plan)  # 3.2 and 3.3
+        drop_short_runs(plan, fmu)  # 3.4
         correct_down_times(plan)
         correct_up_times(plan)
-        activate_more(plan)
-        if papers_problem and not plan.short().any() and not (quick and plan.curtails()):
-            shut_down_whole_runs(plan)
+        activate_more(plan)  # 3.5
+        if not is_papers_problem(plate):
+            yield Listed(plan.on, next(mended_solutions(system, plan.on, estimate), None), False)
+            return
+        solution = None
+        if not plan.short().any():
+            shut_down_whole_runs(plan)  # 3.6
             shut_down_single_periods(plan)
-            if solution := dispatch(system, plan.on).solution:  # 3.7
-                yield solution
-                if plan.curtails() and ranking == rankings[0]:  # The list ranks for a full load.
-                    yield from searched_solutions(system, plan.on, search)
-                if quick:
-                    return
-                continue
-        unfinished.append(plan.on)
-        if not papers_problem or quick or len(unfinished) == len(rankings):
-            found = []
-            for solution in searched_solutions(system, plan.on, search, guide):
-                found.append(solution)
-                yield solution
-            if guide and (not found or (search == THOROUGH and worth_reconciling(system, found))):
-                best = sorted(found, key=system.objective)
-                rows = [each.on for each in best] or [lawful(system.fleet, plan.on)]
-                for solution in reconciled(system, rows, guide):
-                    found.append(solution)
-                    yield solution
-            if found or guide:
-                return
+            solution = dispatch(system, plan.on).solution  # 3.7
+        yield Listed(plan.on, solution, solution is not None and not plan.curtails())
 
 
-def is_papers_problem(outline: Outline) -> bool:
+def is_papers_problem(plate: CopperPlate) -> bool:
     """Renewables alone change nothing: the paper works on the load that they leave."""
-    fleet = outline.fleet
-    priced = np.isfinite(outline.short_prices).any()
+    fleet = plate.fleet
+    priced = np.isfinite(plate.short_prices).any()
     derated = (fleet.room < fleet.span[:, None] - TINY).any() or fleet.outage.any()
     restricted = fleet.limits_bind.any() or fleet.must_run.any() or fleet.has_floors
-    return outline.exact and not (priced or derated or restricted or fleet.costs_vary)
+    return plate.exact and not (priced or derated or restricted or fleet.costs_vary)
 
 
 class Plan:
     """A commitment in the making, with its operating range [L, U] in each period."""
 
-    def __init__(self, outline: Outline, order: Ints) -> None:
-        self.fleet = fleet = outline.fleet
-        self.order, self.savings = order, Savings(outline)
+    def __init__(self, plate: CopperPlate, order: Ints) -> None:
+        self.fleet = fleet = plate.fleet
+        self.order, self.savings = order, Savings(plate)
         self.at_once = -(-fleet.size // UNITS_A_STEP)
         self.p_max = fleet.p_min[:, None] + fleet.room
         self.on = fleet.must_on.copy()
         self.banned = fleet.must_off.copy()
         self.lower = fleet.p_min @ self.on
         self.upper = (self.p_max * self.on).sum(axis=0)
-        self.ceiling = outline.most - outline.reserve_down + TINY  # Eq. 23
-        self.need = outline.least + outline.reserve_up - TINY  # Eq. 24
+        self.ceiling = plate.most - plate.reserve_down + TINY  # Eq. 23
+        self.need = plate.least + plate.reserve_up - TINY  # Eq. 24
         # Where renewables give way to the units' minimum output, eq. 24 no longer says it all.
-        self.range = np.where(outline.most > outline.least, outline.reserve_up - TINY, -np.inf)
+        self.range = np.where(plate.most > plate.least, plate.reserve_up - TINY, -np.inf)
 
     def switch(self, unit: int, first: int, end: int, on: bool) -> None:
         change = int(on) - self.on[unit, first:end]
@@ -380,6 +371,8 @@ def _trimmable(plan: Plan, t: int, neighbour: int) -> tuple[Ints, Floats]:
         return units, np.zeros(0)
     rows = plan.on[units]
     rows[:, t] = False
-    lawful = [not short_runs(fleet, u, row) for u, row in zip(units.tolist(), rows, strict=True)]
-    units, rows = units[lawful], rows[lawful]  # Eq. 29
+    long_enough = [
+        not short_runs(fleet, u, row) for u, row in zip(units.tolist(), rows, strict=True)
+    ]
+    units, rows = units[long_enough], rows[long_enough]  # Eq. 29
     return units, plan.start_saving(units, rows) if len(units) else np.zeros(0)

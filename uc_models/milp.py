@@ -1,136 +1,181 @@
-"""The MILP: one formulation's rows for the units, and the system's rows round them.
+"""The MILP in Pyomo: the paper's own equations, and the full model that `solve` works on.
 
-| Paper | Here |
-| --- | --- |
-| Eq. 1, the objective | `total_cost`: each unit's `fuel_cost` and `start_cost`, and the system's |
-| Eqs. 3, 4 and 8 to 10, output in segments | `formulations/plants.py` |
-| Eqs. 5 to 7, 11, 12, 16 and 17, a unit's limits | `formulations/carrion_arroyo.py` or `tight.py` |
-| Eq. 13, the balance | `system/features/balance.py` |
-| Eqs. 14 and 15, the reserves | `system/features/reserves.py` |
-
-The methods hand it to a solver as a matrix. Only `build_model` needs Pyomo.
+`paper_model` is section 2 of the paper, one rule an equation, in its symbols. Copy it and change
+it. `build_model` has every feature of a `Problem`, and is generated from `model/`.
 """
 
 import gc
 import logging
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+import math
+
+import pyomo.environ as pyo
+from pyomo.core import ConcreteModel
 
 from uc_models.data.cautions import warn_of_stuck_units
-from uc_models.data.errors import InputError
+from uc_models.data.costs import segment_points
 from uc_models.data.options import Options
+from uc_models.data.paper_scope import require_within_the_paper
 from uc_models.data.problem import Problem, a_problem
-from uc_models.data.values import Ints
-from uc_models.formulations import FORMULATIONS
-from uc_models.runtime.collector import paused_collector
-from uc_models.solvers.program import Program
-from uc_models.system.compiling import compile_fleet
-from uc_models.system.description import System
-from uc_models.system.features import describe
-from uc_models.system.joining import Joined
+from uc_models.model.bridge.building import model_of
+from uc_models.model.compiling import compile_fleet
+from uc_models.model.features import describe
 
 log = logging.getLogger(__name__)
-Model = Any
 
 
-class Milp:
-    """`groups` of identical units are counted together, which only `tight` can do."""
+def paper_model(problem: Problem, segments: int = 8) -> ConcreteModel:
+    """Eqs. 1 to 17 of the paper, with the hot and cold starts of eqs. 30 and 31.
 
-    def __init__(
-        self,
-        system: System,
-        formulation: str,
-        groups: Sequence[Ints] | None = None,
-        **joining: Any,
-    ) -> None:
-        self.system, self.program = system, Program()
-        shown = set(system.terms.on_signals)
-        self.units = FORMULATIONS[formulation](
-            self.program, system.fleet, groups, shown, system.periods
-        )
-        self.joined = Joined(system, self.program, self.units.signal, **joining)
+    `z[unit, j]` is the commitment and `g[unit, j]` the output, in hours that count from 1. Each
+    quadratic cost is cut into `segments`. A problem that holds more than the paper does, such as
+    ramps or a network, is refused by name: `build_model` takes those.
+    """
+    require_within_the_paper(a_problem(problem))
+    model = pyo.ConcreteModel(name="paper")
+    add_sets_and_parameters(model, problem, Options(segments=segments).segments)
+    add_equations(model)
+    model.uc_problem = problem  # For `set_start` and `read_schedule`
+    return model
 
 
-@dataclass(frozen=True, eq=False)
-class Layout:
-    """What a model was built from. It travels with the model, as `model.uc_layout`."""
+def add_sets_and_parameters(m: ConcreteModel, problem: Problem, segments: int) -> None:
+    """The data of section 2."""
+    unit = {each.name: each for each in problem.units}
+    curve = {i: segment_points(unit[i], segments) for i in unit}  # Points of (MW, cost per hour)
 
-    milp: Milp
-    formulation: str
-    segments: int
-    variables: list[Any]  # By column
-    constraints: list[Any]  # By row; None for one without terms
+    m.I = pyo.Set(initialize=list(unit), doc="Power plants")
+    m.J = pyo.RangeSet(problem.periods, doc="Hours")
+    m.L = pyo.Set(m.I, initialize={i: range(1, len(curve[i])) for i in unit}, doc="Segments")
+    m.IL = pyo.Set(dimen=2, initialize=[(i, l) for i in m.I for l in m.L[i]])
 
-    @property
-    def system(self) -> System:
-        return self.milp.system
+    m.D = pyo.Param(m.J, initialize=lambda m, j: float(problem.demand[j - 1]), doc="Demand")
+    # The paper has one reserve R for both directions. A problem may ask for two.
+    m.R_up = pyo.Param(m.J, initialize=lambda m, j: float(problem.reserve_up[j - 1]))
+    m.R_down = pyo.Param(m.J, initialize=lambda m, j: float(problem.reserve_down[j - 1]))
+    m.Pmin = pyo.Param(m.I, initialize=lambda m, i: unit[i].p_min)
+    m.Pmax = pyo.Param(m.I, initialize=lambda m, i: unit[i].p_max)
+    m.MUT = pyo.Param(m.I, initialize=lambda m, i: math.ceil(unit[i].min_up))
+    m.MDT = pyo.Param(m.I, initialize=lambda m, i: math.ceil(unit[i].min_down))
+    m.inist = pyo.Param(
+        m.I, initialize=lambda m, i: unit[i].initial_state, doc="Hours on (+) or off (-) at first"
+    )
+
+    def slope(m: ConcreteModel, i: str, l: int) -> float:
+        (low, low_cost), (high, high_cost) = curve[i][l - 1 : l + 1]
+        return (high_cost - low_cost) / (high - low)
+
+    m.A = pyo.Param(m.I, initialize=lambda m, i: curve[i][0][1], doc="Eq. 9: the cost at Pmin")
+    m.F = pyo.Param(m.IL, initialize=slope, doc="The slope of a segment")
+    m.T = pyo.Param(m.IL, initialize=lambda m, i, l: curve[i][l][0], doc="The end of a segment")
+
+    # Eqs. 30 and 31: a start costs hc, and cc after MDT + tcold + 1 hours off or more.
+    # Eq. 11 needs only those two times off, since the rows for all others are weaker.
+    costs = {(i, 1): unit[i].start_steps[0][1] for i in unit}
+    costs |= {(i, max(math.ceil(t), 1)): cost for i in unit for t, cost in unit[i].start_steps[1:]}
+    m.IT = pyo.Set(dimen=2, initialize=list(costs), doc="Plants, and hours off")
+    m.SC = pyo.Param(m.IT, initialize=costs, doc="The cost of a start after that many hours off")
 
 
-def layout_of(model: Model) -> Layout:
-    layout = getattr(model, "uc_layout", None)
-    if not isinstance(layout, Layout):
-        raise InputError(
-            f"a Problem or a model from build_model is needed, not this {type(model).__name__}"
-        )
-    return layout
+def add_equations(model: ConcreteModel) -> None:
+    """The variables, the objective and the constraints of section 2."""
+    model.z = pyo.Var(model.I, model.J, domain=pyo.Binary, doc="Eq. 10: the commitment")
+    model.g = pyo.Var(model.I, model.J, domain=pyo.NonNegativeReals, doc="The output")
+    model.fc = pyo.Var(model.I, model.J, doc="The fuel cost")
+    model.sc = pyo.Var(model.I, model.J, domain=pyo.NonNegativeReals, doc="Eq. 12: the start cost")
+    model.IJL = pyo.Set(dimen=3, initialize=[(i, j, l) for i, l in model.IL for j in model.J])
+    model.delta = pyo.Var(model.IJL, domain=pyo.NonNegativeReals, doc="Eq. 8: a segment's output")
+
+    def z(m, i, j):
+        """The commitment, which for hours before the first follows from the initial state."""
+        if j >= 1:
+            return m.z[i, j]
+        return int((m.inist[i] > 0) == (1 - j <= abs(m.inist[i])))
+
+    @model.Objective(sense=pyo.minimize)
+    def tc(m):
+        """Eq. 1."""
+        return sum(m.fc[i, j] + m.sc[i, j] for i in m.I for j in m.J)
+
+    @model.Constraint(model.I, model.J)
+    def fuel_cost(m, i, j):
+        """Eq. 3, which is eq. 2 in linear segments."""
+        return m.fc[i, j] == m.A[i] * m.z[i, j] + sum(m.F[i, l] * m.delta[i, j, l] for l in m.L[i])
+
+    @model.Constraint(model.I, model.J)
+    def output(m, i, j):
+        """Eq. 4."""
+        return m.g[i, j] == m.Pmin[i] * m.z[i, j] + sum(m.delta[i, j, l] for l in m.L[i])
+
+    @model.Constraint(model.I, model.J)
+    def maximum_output(m, i, j):
+        """Eq. 5."""
+        return m.g[i, j] <= m.Pmax[i] * m.z[i, j]
+
+    @model.Constraint(model.IJL)
+    def later_segment(m, i, j, l):
+        """Eq. 6."""
+        return m.delta[i, j, l] <= m.T[i, l] - m.T[i, l - 1] if l > 1 else pyo.Constraint.Skip
+
+    @model.Constraint(model.IJL)
+    def first_segment(m, i, j, l):
+        """Eq. 7."""
+        return m.delta[i, j, l] <= m.T[i, l] - m.Pmin[i] if l == 1 else pyo.Constraint.Skip
+
+    @model.Constraint(model.IT, model.J)
+    def start_cost(m, i, t, j):
+        """Eq. 11."""
+        return m.sc[i, j] >= m.SC[i, t] * (m.z[i, j] - sum(z(m, i, j - n) for n in range(1, t + 1)))
+
+    @model.Constraint(model.J)
+    def balance(m, j):
+        """Eq. 13."""
+        return sum(m.g[i, j] for i in m.I) == m.D[j]
+
+    @model.Constraint(model.J)
+    def upward_reserve(m, j):
+        """Eq. 14."""
+        return sum(m.Pmax[i] * m.z[i, j] for i in m.I) >= m.D[j] + m.R_up[j]
+
+    @model.Constraint(model.J)
+    def downward_reserve(m, j):
+        """Eq. 15."""
+        return sum(m.Pmin[i] * m.z[i, j] for i in m.I) <= m.D[j] - m.R_down[j]
+
+    def hours_ahead(hours):
+        """Each (i, j, n) with n under the plant's hours, cut off at the horizon's end."""
+        ahead = ((i, j, n) for i in model.I for j in model.J for n in range(1, hours[i]))
+        return [(i, j, n) for i, j, n in ahead if j + n in model.J]
+
+    @model.Constraint(hours_ahead(model.MUT))
+    def minimum_up_time(m, i, j, n):
+        """Eq. 16."""
+        return m.z[i, j] - z(m, i, j - 1) - m.z[i, j + n] <= 0
+
+    @model.Constraint(hours_ahead(model.MDT))
+    def minimum_down_time(m, i, j, n):
+        """Eq. 17."""
+        return z(m, i, j - 1) - m.z[i, j] + m.z[i, j + n] <= 1
+
+    @model.Constraint(model.I, model.J)
+    def initial_state(m, i, j):
+        """Eqs. 16 and 17 for the start or the stop that came before the first hour."""
+        owed = (m.MUT[i] if m.inist[i] > 0 else m.MDT[i]) - abs(m.inist[i])
+        return m.z[i, j] == z(m, i, 0) if j <= owed else pyo.Constraint.Skip
 
 
-def build_model(problem: Problem, *, formulation: str = "tight", segments: int = 8) -> Model:
+def build_model(
+    problem: Problem, *, formulation: str = "tight", segments: int = 8
+) -> ConcreteModel:
     """The problem as a plain Pyomo `ConcreteModel`, to edit, export or solve."""
     options = Options(formulation=formulation, segments=segments)
     fleet = compile_fleet(a_problem(problem), options.segments)
     warn_of_stuck_units(problem)
     if fleet.is_large:
         gc.collect()  # An earlier model may still hold gigabytes.
-    system = describe(fleet, stated=True)
-    if system.watch and not system.watch.is_whole:
+    system = describe(fleet, for_pyomo=True)
+    if system.separator and not system.separator.is_whole:
         log.warning(
             "The model leaves out its contingency rows, as too many. uc.solve and export add those "
             "that are needed; a solver of your own will not."
         )
     return model_of(system, options)
-
-
-def model_of(system: System, options: Options) -> Model:
-    with paused_collector():
-        return _in_pyomo(Milp(system, options.formulation, named=True), options)
-
-
-def add_new_rows(model: Model) -> bool:
-    """Those that its system has gained since it was built. Says whether there were any."""
-    from uc_models.modelling.writing import add_constraints
-
-    layout = layout_of(model)
-    first = layout.milp.program.height
-    if added := layout.milp.joined.catch_up():
-        layout.constraints.extend(
-            add_constraints(model, layout.milp.program, (), layout.variables, first)
-        )
-    return added
-
-
-def _in_pyomo(milp: Milp, options: Options) -> Model:
-    import pyomo.core as pyo
-
-    import uc_models.modelling.plugin  # noqa: F401  (registers "uc_hybrid")
-    from uc_models.modelling.writing import add_constraints, add_variables, expressions
-
-    units, model = milp.units, pyo.ConcreteModel(name="unit_commitment")
-    model.units = pyo.Set(initialize=units.names)
-    model.periods = pyo.RangeSet(len(units.periods))
-    sets = [(units.names, model.units), (units.periods, model.periods)]
-    variables = add_variables(model, milp.program, sets)
-    constraints = add_constraints(model, milp.program, sets, variables)
-
-    model.extra_supply = pyo.Expression(model.periods, initialize=0, doc="Users add to this.")
-    for t, balance in model.balance.items():  # Eq. 13
-        balance.set_value(balance.body + model.extra_supply[t] == balance.ub)
-
-    for name, cost in (("fuel_cost", units.running_cost), ("start_cost", units.switch_cost)):
-        by_unit = dict(zip(units.names, expressions(cost, variables), strict=True))
-        model.add_component(name, pyo.Expression(model.units, initialize=by_unit))
-    of_units = sum(model.fuel_cost.values()) + sum(model.start_cost.values())
-    model.total_cost = pyo.Objective(expr=of_units + next(expressions(milp.joined.cost, variables)))
-    model.uc_layout = Layout(milp, options.formulation, options.segments, variables, constraints)
-    return model

@@ -11,8 +11,8 @@ from typer.testing import CliRunner
 
 import uc_models as uc
 from uc_models.cli import app
+from uc_models.drivers import exporting
 from uc_models.io.solutions import commands
-from uc_models.methods import exporting
 from uc_models.runtime.files import require_writable, staging
 from uc_models.studies import running
 

@@ -13,7 +13,7 @@ import pytest
 
 import uc_models as uc
 from uc_models.data.errors import SolverError
-from uc_models.modelling.compiled import compile_model
+from uc_models.model.bridge.compiled import compile_model
 from uc_models.runtime import deadline
 from uc_models.solvers import catalogue
 from uc_models.solvers import runner as highs_runner

@@ -79,7 +79,7 @@ def read_any_result(path: Path, problem: "Problem") -> "Result":
 
 
 def read_start(path: Path | None, problem: "Problem") -> "uc.Schedule | None":
-    from uc_models.methods.starting import commitment_of
+    from uc_models.strategy.stages.given_start import commitment_of
 
     if path is None:
         return None

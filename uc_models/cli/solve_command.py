@@ -10,7 +10,7 @@ from typer import Option
 
 import uc_models as uc
 from uc_models.cli import arguments as shared
-from uc_models.cli.terminal import live_line, print_chart, print_lines, progress_bar
+from uc_models.cli.terminal import live_line, print_chart, print_lines, print_stages, progress_bar
 from uc_models.data.errors import InputError
 from uc_models.runtime import deadline
 
@@ -55,6 +55,9 @@ def solve(
     first: shared.From = None,
     last: shared.To = None,
     ignore: shared.Ignore = None,
+    verbose: Annotated[
+        bool, Option("--verbose", "-v", help="Show what each stage cost and found.")
+    ] = False,
 ) -> int:
     """Find a checked schedule, and prove how close to the best it is."""
     began = time.monotonic()
@@ -101,6 +104,8 @@ def solve(
             afterwards.callback(uc.write_report, result, report)
         if result.schedule:
             afterwards.callback(print_chart, result.schedule)
+        if verbose:
+            afterwards.callback(print_stages, result.stages)
         afterwards.callback(print_lines, describe_result(result))
         afterwards.callback(signal.signal, signal.SIGINT, on_interrupt)
         if output:

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, TextIO
 
 if TYPE_CHECKING:
-    from uc_models.data.result import Progress
+    from uc_models.data.result import Progress, Stage
     from uc_models.data.schedule import Schedule
 
 CHART_UNITS, CHART_PERIODS = 24, 72
@@ -51,6 +51,14 @@ def show_log() -> None:
 def print_lines(lines: Iterable[tuple[str, str]]) -> None:
     for label, text in lines:
         print(f"{label:<14}" + text.replace("\n", "\n" + " " * 14))
+
+
+def print_stages(stages: Iterable["Stage"]) -> None:
+    """What each stage cost, and the best objective and bound that it found."""
+    print(f"\n{'Stage':<22}{'Seconds':>9}{'Objective':>20}{'Bound':>20}")
+    for stage in stages:
+        found = ("-" if each is None else f"{each:,.2f}" for each in (stage.objective, stage.bound))
+        print(f"{stage.name:<22}{stage.seconds:>9.2f}" + "".join(f"{each:>20}" for each in found))
 
 
 def print_chart(schedule: "Schedule") -> None:

@@ -37,6 +37,21 @@ class Progress:
 
 
 @dataclass(frozen=True)
+class Stage:
+    """The seconds that one stage of a method took, over all the times that it ran.
+
+    `objective` is the best schedule that it found, and `bound` the best bound that it proved. Each
+    is None if the stage did no better than those before it. In a rolling run they are sums over
+    the windows, lookahead included, and None unless the stage has one in every window.
+    """
+
+    name: str
+    seconds: float
+    objective: float | None
+    bound: float | None
+
+
+@dataclass(frozen=True)
 class WarmStart:
     """The MIP start. `accepted` is the solver's own word, or None where it gave none.
 
@@ -101,6 +116,7 @@ class Result:
     `cost` is the schedule's true cost. `message` says why there is no schedule, or why the run
     ended early. `partial` holds the periods that a rolling run solved before it stopped.
     `fuel_burnt` and `co2` have, for each unit that has any, the amount in each period.
+    `history` has each improvement, and `stages` what each stage of the method cost and found.
     """
 
     status: Status
@@ -121,6 +137,7 @@ class Result:
     fuel_burnt: Mapping[str, Floats] = field(default_factory=ByName)
     co2: Mapping[str, Floats] = field(default_factory=ByName)
     binding_limits: tuple[BindingLimit, ...] = ()
+    stages: tuple[Stage, ...] = ()
 
     def __post_init__(self) -> None:
         for name in ("options", "versions"):

@@ -7,6 +7,7 @@ from uc_models.data.values import Floats
 
 # "plain" leaves the solver's settings alone, and "quick" wants a better solution, not a proof.
 Effort = Literal["plain", "lean", "quick"]
+Outcome = Literal["solved", "infeasible", "unbounded", "stopped", "failed"]
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ class LogLine:
 class Finished:
     """A solver's own "unbounded" may mean infeasible. The runner's does not."""
 
-    outcome: Literal["solved", "infeasible", "unbounded", "stopped", "failed"]
+    outcome: Outcome
     detail: str = ""
 
 

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 from uc_models.data.errors import UCError
 from uc_models.data.options import as_recorded
+from uc_models.drivers.solving import solve
 from uc_models.io.results.document import result_to_document
-from uc_models.methods.solving import solve
 from uc_models.runtime.child import serve
 from uc_models.studies.plan import Task
 

@@ -12,7 +12,7 @@ from helpers import SHARED, needs_shared
 
 import uc_models as uc
 from uc_models.data import curves
-from uc_models.system.compiling import compile_fleet
+from uc_models.model.compiling import compile_fleet
 
 pytestmark = needs_shared
 FOLDER, DAY = SHARED / "data" / "rts-gmlc", "2020-07-06"

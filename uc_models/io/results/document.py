@@ -9,7 +9,16 @@ import numpy as np
 from uc_models.data.errors import InputError, require_choice
 from uc_models.data.options import as_run_sees_it
 from uc_models.data.problem import Problem
-from uc_models.data.result import BindingLimit, Prices, Progress, Result, Status, WarmStart, Window
+from uc_models.data.result import (
+    BindingLimit,
+    Prices,
+    Progress,
+    Result,
+    Stage,
+    Status,
+    WarmStart,
+    Window,
+)
 from uc_models.data.schedule import NAMED_SERIES, SHORTFALLS, Schedule, rows_of
 from uc_models.data.values import ByName, number
 from uc_models.runtime.files import require_known_version
@@ -68,6 +77,7 @@ def _with_every_key(result: Result) -> Document:
         and {key: as_lists(each) for key, each in vars(result.prices).items()},
         "binding_limits": [asdict(limit) for limit in result.binding_limits],
         "history": [asdict(step) for step in result.history],
+        **({"stages": [asdict(stage) for stage in result.stages]} if result.stages else {}),
         "windows": [asdict(window) for window in result.windows] or None,
         "partial": result.partial and _schedule_entries(result.partial, result),
     }
@@ -113,6 +123,7 @@ def result_from_document(document: Any, problem: Problem | None = None) -> Resul
             schedule=schedule,
             warm_start=WarmStart(**given["warm_start"]) if "warm_start" in given else None,
             history=tuple(Progress(**step) for step in given.get("history", ())),
+            stages=tuple(Stage(**stage) for stage in given.get("stages", ())),
             prices=Prices(**given["prices"]) if "prices" in given else None,
             windows=tuple(Window(**window) for window in given.get("windows", ())),
             binding_limits=tuple(BindingLimit(**each) for each in given.get("binding_limits", ())),

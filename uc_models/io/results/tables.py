@@ -29,6 +29,7 @@ RECORDS = {
     "history": ("seconds", "objective", "bound", "source"),
     "windows": ("first_period", "status", "gap", "seconds"),
 }
+STAGES = ("name", "seconds", "objective", "bound")
 GROUPS = ("warm_start", "options", "versions")
 LIMITS = ("name", "contingency", "period", "price")
 
@@ -71,6 +72,8 @@ def _later_grids(document: Document) -> dict[str, Grid]:
     grids = {name: by_period(series) for name, series in named.items() if series}
     if limits := document.get("binding_limits"):
         grids["binding_limits"] = [LIMITS, *([each[key] for key in LIMITS] for each in limits)]
+    if stages := document.get("stages"):
+        grids["stages"] = [STAGES, *([each[key] for key in STAGES] for each in stages)]
     return grids
 
 
@@ -142,16 +145,15 @@ def document_from_sheets(sheets: Mapping[str, Callable[[], Sheet]], source: Path
     for name in split_names(str(document.pop("tables", " ")), ";"):
         if name == "binding_limits":
             document[name] = _binding_limits(table(name, *LIMITS))
+        elif name == "stages":
+            document[name] = _records(table(name, *STAGES), STAGES)
         else:
             later.setdefault(name.split()[0], {}).update(series(name))
     if "reserve_held" in later:
         later["reserve_held"] = _by_product(later["reserve_held"])
     document |= {key: later.get(key) for key in AMOUNTS}
     for name, keys in RECORDS.items():
-        records = table(name, *keys)
-        document[name] = [
-            {k: _typed(records.cell(row, k)) for k in keys} for row in range(len(records))
-        ]
+        document[name] = _records(table(name, *keys), keys)
     periods = series("periods")
     if "energy_price" in periods:
         document["prices"] = {key: periods.get(f"{key}_price") for key in SYSTEM_PRICES}
@@ -163,6 +165,10 @@ def document_from_sheets(sheets: Mapping[str, Callable[[], Sheet]], source: Path
     if document.pop("partial", False):
         return document | {"commitment": None, "partial": schedule}
     return document | schedule
+
+
+def _records(table: Table, keys: tuple[str, ...]) -> list[Document]:
+    return [{key: _typed(table.cell(row, key)) for key in keys} for row in range(len(table))]
 
 
 def _binding_limits(table: Table) -> list[Document]:

@@ -11,7 +11,7 @@ from collections.abc import Iterable
 from itertools import count
 from typing import Any
 
-from uc_models.system.description import System
+from uc_models.model.system import System
 
 CONSTANT = "ONE_VAR_CONSTANT"  # The column that Pyomo's writers add for constants
 LONGEST = 40  # For each of a component's and a unit's name; CBC allows 100 in all.

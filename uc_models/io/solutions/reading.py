@@ -11,17 +11,17 @@ from uc_models.data.errors import InputError, at
 from uc_models.data.problem import Problem, a_problem
 from uc_models.data.schedule import Schedule
 from uc_models.data.values import Floats
+from uc_models.dispatch.economic import dispatch
 from uc_models.io.solutions.names import UNIT_COLUMNS, Column, Labeler
 from uc_models.io.solutions.parsing import parse_solution
-from uc_models.milp import Milp
+from uc_models.model.compiling import compile_fleet
+from uc_models.model.features import describe
+from uc_models.model.milp import Milp
+from uc_models.model.schedules import from_solver_values, schedule_of
+from uc_models.model.system import System
 from uc_models.runtime.files import PathLike, read_text
 from uc_models.solvers.highs import solve_lp
 from uc_models.solvers.program import Program
-from uc_models.system.compiling import compile_fleet
-from uc_models.system.description import System
-from uc_models.system.dispatch import dispatch
-from uc_models.system.features import describe
-from uc_models.system.schedules import from_solver_values, schedule_of
 
 ROUNDING = 5e-6  # The most that six significant digits take from a value, as a share of it
 Values = Mapping[Column, float]
@@ -34,7 +34,7 @@ def read_solution(path: PathLike, problem: Problem) -> Schedule:
         found, rounded = parse_solution(read_text(Path(path)))
         if not any(name.startswith(("on(", "power(", "renewable(", "shed(")) for name in found):
             raise InputError("it holds no solution of a model that `export` wrote")
-        system = describe(compile_fleet(problem), stated=True)
+        system = describe(compile_fleet(problem), for_pyomo=True)
         labels = Labeler(system).own
         _require_known_columns(found, set(labels.values()), system)
         # Solvers may leave zeros out.

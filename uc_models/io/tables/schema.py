@@ -341,6 +341,6 @@ RESULT_TABLES = (
     *("summary", "commitment", "power", "renewable_power", "periods", "history", "windows"),
 )
 LATER_RESULT_TABLES = (
-    *(*NAMED_SERIES, "fuel_burnt", "co2", "binding_limits"),
+    *(*NAMED_SERIES, "fuel_burnt", "co2", "binding_limits", "stages"),
     *(f"prices_{each.name}" for each in fields(Prices) if each.kw_only),
 )

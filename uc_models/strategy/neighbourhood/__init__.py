@@ -1,0 +1,1 @@
+"""The sub-MILP that large neighbourhood search solves round an incumbent."""

@@ -1,0 +1,218 @@
+"""The method `auto`: a route for each kind of problem, and then branch and bound.
+
+A route lists stages in the order of their worth. It need not test for success, because the run
+raises `Decided` at the moment that the gap is proven, and that ends the route wherever it is.
+"""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+
+from uc_models.heuristics.repair import LOOSE, ONCE_MORE
+from uc_models.lagrangian.columns import NoDualError
+from uc_models.model.fleet import LARGE
+from uc_models.strategy.stages.economic_dispatch import EconomicDispatch
+from uc_models.strategy.stages.lagrangian_dive import FractionalDive, StrongBranchingDive
+from uc_models.strategy.stages.local_search import LocalSearch
+from uc_models.strategy.stages.lp_dive import LpDive
+from uc_models.strategy.stages.lp_probing import LpProbing
+from uc_models.strategy.stages.lp_relaxation import LpRelaxation
+from uc_models.strategy.stages.period_probing import PeriodProbing
+from uc_models.strategy.stages.presolve import LowLoadPresolve
+from uc_models.strategy.stages.priority_list import first_schedule
+from uc_models.strategy.stages.probing import LagrangianProbing
+from uc_models.strategy.stages.rens import Rens
+from uc_models.strategy.stages.restricted_lp import SolveRestrictedLp
+from uc_models.strategy.stages.rins import Rins
+from uc_models.strategy.stages.rounding import RoundAndRepair, RoundUp
+from uc_models.strategy.stages.volume_algorithm import VolumeAlgorithm
+from uc_models.strategy.stages.whole_milp import COARSENESS, BranchAndBound
+from uc_models.strategy.state import SearchState
+from uc_models.strategy.traits import Traits
+
+Route = Callable[[SearchState], None]
+
+# Sizes, in unit-periods
+SMALL = 400  # Up to here, branch and bound is quicker than any decomposition.
+MODEST = 1500  # The same, for few units or for many identical ones
+SIZEABLE = 5000  # From here on, rounding beats the local search on a network.
+FEW_FREE = 300  # So few commitments left free make a quick branch and bound.
+
+MANY_ROWS = 10  # In a period. With more, the volume algorithm stalls far under the LP bound.
+NEAR = 1.25  # Within this multiple of the gap, a better bound is the likelier way to close it.
+OUT_OF_REACH = 1.8  # Beyond this multiple, more dives will not close it.
+TIGHT_GAP = 0.0025  # From here down, strong branching repays its time.
+
+
+def auto(state: SearchState) -> None:
+    """Take the problem's route, and leave what that does not prove to the MILP solver."""
+    with suppress(NoDualError):
+        choose_route(Traits.of(state))(state)
+    if state.run.best.schedule is None and state.commitment is None:
+        heuristics(state)
+    state.apply(BranchAndBound(effort="lean", aggregate=True, coarseness=COARSENESS))
+    state.apply(BranchAndBound(effort="lean", aggregate=True))
+
+
+def choose_route(traits: Traits) -> Route:
+    """The route for a problem with these traits."""
+    if not traits.has_choice:
+        return fixed_commitment
+    if traits.has_flow_limits and traits.is_congested and traits.cells > MODEST:
+        return congested_network
+    if traits.has_flow_limits and traits.cells > SIZEABLE:
+        return large_network
+    suits_branching = traits.units <= 15 or traits.units > 4 * traits.kinds
+    is_small = traits.aggregated_cells <= (MODEST if suits_branching else SMALL)
+    if is_small and not (traits.follows_a_window and traits.cells > MODEST):
+        return small_problem
+    if traits.has_flow_limits or traits.rows_per_period > MANY_ROWS:
+        return many_rows
+    return large_fleet if traits.cells >= LARGE else one_bus
+
+
+def fixed_commitment(state: SearchState) -> None:
+    """No unit is left to commit."""
+    state.apply(EconomicDispatch())
+
+
+def small_problem(state: SearchState) -> None:
+    """A good schedule and the LP bound may close the gap before branch and bound begins."""
+    heuristics(state)
+    state.apply(LpRelaxation())
+    state.apply(LocalSearch(ONCE_MORE))
+
+
+def one_bus(state: SearchState) -> None:
+    """Tens or hundreds of units with few rows between them: dive on the Lagrangian dual."""
+    run = state.run
+    is_symmetric = len(state.groups) <= run.fleet.size / 2
+    if run.follows and run.fleet.room.size > MODEST:
+        _list_while_compiling(state)
+    else:
+        heuristics(state)
+        if is_symmetric and len(state.groups) * run.fleet.periods <= MODEST:
+            state.apply(LpRelaxation())
+            state.apply(LocalSearch(ONCE_MORE))
+    state.apply(LowLoadPresolve())
+    _maximise_the_dual(state)
+    for _ in range(0 if is_symmetric and run.follows else 4):
+        is_stuck = not state.apply(FractionalDive()) and is_symmetric
+        if is_stuck or (run.options.gap and not state.is_within(OUT_OF_REACH)):
+            break
+        if _probing_leaves_little(state):
+            return
+    if is_symmetric and not state.is_within(NEAR):
+        state.apply(Rens())
+    if run.options.gap <= TIGHT_GAP and not _probing_leaves_little(state):
+        state.apply(StrongBranchingDive())
+        state.apply(StrongBranchingDive())
+    if is_symmetric or run.options.gap <= TIGHT_GAP:
+        state.apply(LagrangianProbing())
+    else:
+        _search_and_fix(state, patience=3 if state.is_within(1.2) else 1)
+
+
+def large_fleet(state: SearchState) -> None:
+    """Tens of thousands of unit-periods on one bus: the duality gap is small, so round."""
+    first_schedule(state)
+    state.apply(LowLoadPresolve())
+    wanted = max(state.run.options.gap, 1e-4)
+    for _ in range(5):
+        for _ in range(4):
+            if _dual_gain(state) < wanted / 5:
+                state.apply(RoundAndRepair())
+        state.apply(LocalSearch())
+        state.apply(Rins(patience=5))
+    state.apply(LagrangianProbing())
+
+
+def many_rows(state: SearchState) -> None:
+    """Reserve products or a small network: the dual only finds the units that an LP should free."""
+    if state.run.follows and not state.system.separator and state.run.fleet.room.size > MODEST:
+        _list_while_compiling(state)
+    else:
+        heuristics(state)
+    state.apply(LowLoadPresolve())
+    state.apply(VolumeAlgorithm(steps=100))
+    _restricted_lp_and_search(state)
+
+
+def large_network(state: SearchState) -> None:
+    """Each rounding's dispatch finds flow rows, which the next steps give multipliers."""
+    _list_while_compiling(state)
+    for threshold in (0.15, 0.15, 0.15, 0.05, 0.25):
+        gap = state.run.gap
+        for _ in range(4):
+            state.apply(VolumeAlgorithm())
+        state.apply(RoundUp(threshold))
+        if state.run.gap >= 0.9 * gap:
+            break
+    _restricted_lp_and_search(state)
+
+
+def congested_network(state: SearchState) -> None:
+    """Every LP is dear and the volume algorithm stalls: start from the dispatch relaxation."""
+    is_dense = len(state.system.terms.on_columns.cell) >= 500_000
+    # With dense rows the list's schedule takes as long as the LP's, and is only an insurance.
+    if not is_dense or state.run.options.time_limit < 60:
+        first_schedule(state)
+    _list_while_compiling(state)
+    state.apply(PeriodProbing())
+    _restricted_lp_and_search(state)
+
+
+def heuristics(state: SearchState) -> None:
+    """The priority list, and on all but large fleets a local search from it."""
+    first_schedule(state)
+    if not state.run.fleet.is_large or state.run.best.schedule is None:
+        state.apply(LocalSearch())
+        state.apply(LocalSearch(LOOSE))
+
+
+def _maximise_the_dual(state: SearchState) -> None:
+    """Step until the bound stalls. Once it has nearly stopped rising, round now and then."""
+    run, wanted = state.run, max(state.run.options.gap, 1e-4)
+    between_roundings = 1 if run.follows else 1 + run.fleet.room.size // 4000
+    for done in range(1, 21):
+        gain = _dual_gain(state)
+        has_stalled = gain < wanted / 200 and done > 5
+        if has_stalled or (gain < wanted / 5 and done % between_roundings == 0):
+            state.apply(RoundAndRepair())
+            if has_stalled or run.follows:
+                return
+
+
+def _dual_gain(state: SearchState) -> float:
+    """Take some steps, and return by what share the dual's own bound rose."""
+    before = state.volume.best.bound if state.volume else -math.inf
+    state.apply(VolumeAlgorithm())
+    assert state.volume
+    return (state.volume.best.bound - before) / max(abs(state.volume.best.bound), 1e-9)
+
+
+def _restricted_lp_and_search(state: SearchState) -> None:
+    state.apply(SolveRestrictedLp())
+    state.apply(LpDive())
+    state.apply(LpProbing())
+    is_hard = state.run.fleet.is_large or state.system.separator
+    _search_and_fix(state, patience=5 if is_hard else 3 if state.is_within(1.2) else 1)
+
+
+def _search_and_fix(state: SearchState, patience: int) -> None:
+    if not (state.is_within(NEAR) and _probing_leaves_little(state)):
+        state.apply(Rins(patience))
+        state.apply(LagrangianProbing())
+
+
+def _probing_leaves_little(state: SearchState) -> bool:
+    state.apply(LagrangianProbing())
+    return state.run.best.solution is not None and state.fixings.free_cells <= FEW_FREE
+
+
+def _list_while_compiling(state: SearchState) -> None:
+    """A first run compiles the subproblems. Have a schedule in case the time runs out."""
+    from uc_models.lagrangian.jit import needs_compile
+
+    if state.run.best.schedule is None and needs_compile(state.dual):
+        first_schedule(state)
