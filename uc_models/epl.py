@@ -115,7 +115,7 @@ def priority_list(
 
 
 def is_papers_problem(plate: CopperPlate) -> bool:
-    """Renewables alone change nothing: the paper works on the load that they leave."""
+    """Whether the list sees the whole problem. With renewables, it works on the residual load."""
     fleet = plate.fleet
     priced = np.isfinite(plate.short_prices).any()
     derated = (fleet.room < fleet.span[:, None] - TINY).any() or fleet.outage.any()
@@ -141,12 +141,14 @@ class Plan:
         self.range = np.where(plate.most > plate.least, plate.reserve_up - TINY, -np.inf)
 
     def switch(self, unit: int, first: int, end: int, on: bool) -> None:
+        """Put a unit on or off from period `first` up to `end`."""
         change = int(on) - self.on[unit, first:end]
         self.lower[first:end] += change * self.fleet.p_min[unit]
         self.upper[first:end] += change * self.p_max[unit, first:end]
         self.on[unit, first:end] = on
 
     def short(self) -> Flags:
+        """The periods in which the running units cannot cover demand and reserve (eq. 24)."""
         return (self.upper < self.need) | (self.upper - self.lower < self.range)
 
     def curtails(self) -> bool:

@@ -1,0 +1,1 @@
+"""Economic dispatch and marginal prices, for a commitment that is fixed."""

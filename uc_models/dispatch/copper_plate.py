@@ -1,7 +1,7 @@
-"""The system boiled down to three needs a period, for the methods that solve no LP.
+"""The copper-plate model: the system as a balance and two reserves, for methods with no LP.
 
-For the plain problem that is exact. Otherwise all else is held as some solution has it, and what
-the other rows' prices favour in each unit is folded into its costs.
+For the paper's problem that is exact. Otherwise all other columns are held as some solution has
+them, and what the other rows' multipliers favour in each unit is folded into its costs.
 """
 
 from dataclasses import dataclass
@@ -18,6 +18,8 @@ DEAR = 0.5  # In typical prices
 
 @dataclass(frozen=True, eq=False)
 class CopperPlate:
+    """What the units must give together in each period."""
+
     fleet: Fleet
     least: Floats  # The units' output that meets demand with nothing curtailed or shed
     most: Floats
@@ -31,6 +33,7 @@ class CopperPlate:
 def copper_plate_of(
     system: System, values: Floats | None = None, multipliers: Floats | None = None
 ) -> CopperPlate:
+    """The copper-plate model, with the other columns at `values`, priced by `multipliers`."""
     terms, fleet = system.terms, system.fleet
     low, high, _ = terms.bounds
     values = np.clip(0, low, high) if values is None else padded(values, len(low))

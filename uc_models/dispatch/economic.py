@@ -1,4 +1,4 @@
-"""The cheapest outputs for a fixed commitment: by merit order where that is exact, else by LP."""
+"""Economic dispatch of a fixed commitment: by merit order where that is exact, and else by LP."""
 
 from typing import NamedTuple
 
@@ -18,6 +18,8 @@ from uc_models.solvers.program import Program
 
 
 class Dispatch(NamedTuple):
+    """What the economic dispatch makes of a commitment."""
+
     solution: Solution | None  # None where the commitment cannot serve the system
     nearest: Solution | None  # Lacking the least; None where some unit cannot be run so at all
     too_little: Floats  # MW of energy or upward reserve missing, by period
@@ -27,10 +29,10 @@ class Dispatch(NamedTuple):
 def dispatch(
     system: System, on: Flags, *, slack_price: float | None = None, switches: Floats | None = None
 ) -> Dispatch:
-    """`on` must keep each unit's own rules.
+    """The cheapest outputs for a commitment that keeps each unit's own rules.
 
-    With `lack_price`, what would cost more than that to provide is reported as lacking. Columns
-    that must be whole take their values from `switches`, or are rounded.
+    With `slack_price`, whatever would cost more than that to provide is reported as missing. The
+    binaries of stores and links take their values from `switches`, or are rounded.
     """
     fleet, none = system.fleet, np.zeros(system.fleet.periods)
     open_to_units = envelope(fleet, on)
@@ -62,14 +64,14 @@ def dispatch(
 def fixed_commitment_program(
     system: System, on: Flags, open_to_units: Envelope, slack_price: float | None
 ) -> tuple[FixedUnits, Coupling]:
-    """With no `lack_price` it has every row as it is, the idle ones too."""
+    """The dispatch LP. With no `slack_price` it has every row as it is, by name."""
     program, named = Program(), slack_price is None
     units = FixedUnits(program, system.fleet, on, open_to_units, counted_cells(system, idle=named))
     return units, Coupling(system, program, units.signal, named=named, slack_price=slack_price)
 
 
 def counted_cells(system: System, *, idle: bool = False) -> Flags:
-    """By unit and period: whether any row asks for available power, or with `idle` might."""
+    """By unit and period, whether any row asks for available power. `idle` rows may count."""
     terms, counted = system.terms, np.zeros(system.fleet.room.shape, dtype=bool)
     if part := (terms.on_signals if idle else terms.live_signals).get(Signal.AVAILABLE):
         counted.flat[part.column] = True

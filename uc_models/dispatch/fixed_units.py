@@ -1,4 +1,4 @@
-"""Units whose commitment is held, as columns and rows of an LP."""
+"""Units whose commitment is fixed, as columns and rows of an LP."""
 
 import numpy as np
 
@@ -13,9 +13,10 @@ SLIVER = 1e-9  # MW
 
 
 class FixedUnits:
-    """The columns are the running units' segments, measured from the envelope's low side.
+    """The outputs of units with a fixed commitment.
 
-    `counted` says where any row asks for a unit's available power.
+    The columns are the running units' segments, measured from the envelope's low side. `counted`
+    says where any row asks for a unit's available power.
     """
 
     def __init__(
@@ -46,9 +47,11 @@ class FixedUnits:
         program.require("reach", axes, self.reach <= before + up, where=binds)
 
     def by_unit(self, by_segment: Linear) -> Linear:
+        """An array by segment, summed by unit."""
         return by_segment.added_into(self.on.shape, self.cells)
 
     def signal(self, signal: Signal) -> Linear:
+        """A signal by unit and period, in the program's columns."""
         fleet, minimum = self.fleet, self.fleet.p_min[:, None] * self.on
         match signal:
             case Signal.POWER:
@@ -61,4 +64,5 @@ class FixedUnits:
         return Linear(signal_values(fleet, signal, self.on, self.low))
 
     def outputs(self, solved: Floats) -> Floats:
+        """The outputs above minimum in a solution."""
         return np.clip(self.above.value(solved), self.low, self.high)

@@ -1,4 +1,4 @@
-"""Section 3.7: each period alone, the cheapest segments first. Exact for most plain problems."""
+"""Merit-order dispatch (section 3.7): each period alone, the cheapest segments first."""
 
 import numpy as np
 
@@ -10,6 +10,8 @@ from uc_models.model.system import Solution, System
 
 
 class MeritOrder:
+    """The merit-order dispatch of a commitment, which is optimal on most copper-plate problems."""
+
     def __init__(self, system: System, plate: CopperPlate, on: Flags, envelope: Envelope) -> None:
         self.system, self.plate, self.on = system, plate, on
         self.low, self.high, _ = envelope
@@ -20,13 +22,13 @@ class MeritOrder:
 
     @property
     def multipliers(self) -> Floats:
-        """By row: an estimate, in which energy costs what the last segment does."""
+        """An estimate of the multipliers, in which energy costs what the last segment does."""
         multipliers = np.zeros(self.system.program.height)
         multipliers[self.system.balance_rows] = self.margin
         return self.system.terms.completed(multipliers)
 
     def solution(self) -> Solution | None:
-        """None unless it keeps every rule and nothing else could be cheaper."""
+        """The dispatch, or None unless it keeps every rule and nothing else could be cheaper."""
         if not (self.plate.exact and self._is_cheapest() and self._keeps_the_rules()):
             return None
         system, thermal = self.system, self.minimum + self.total
@@ -54,7 +56,7 @@ class MeritOrder:
 
 
 def filled(fleet: Fleet, low: Floats, high: Floats, total: Floats) -> tuple[Floats, Floats]:
-    """Outputs that sum to `total`, and the last price paid. At one price, segments share evenly."""
+    """Outputs that sum to `total`, and the marginal price. At one price, segments share evenly."""
     above, (unit, k) = low.copy(), fleet.segments
     if not len(unit):
         return above, np.zeros(fleet.periods)

@@ -1,4 +1,4 @@
-"""The result's prices: what one more MW costs, with the commitment fixed."""
+"""Marginal prices and locational marginal prices (LMP), with the commitment fixed."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -22,6 +22,8 @@ from uc_models.solvers.matrix import Matrix
 
 
 class Priced(NamedTuple):
+    """A result's prices, and the flow limits that set them."""
+
     prices: Prices
     binding_limits: list[BindingLimit]
 
@@ -65,9 +67,10 @@ def prices_in(
     *,
     capped: bool = True,
 ) -> Priced:
-    """`rows_of` finds a rule's rows in the matrix, with -1 for any that is not there.
+    """The prices that follow from a dispatch LP's optimum.
 
-    If `capped`, no price exceeds the problem's own for going short. An edit may have changed that.
+    `rows_of` finds a rule's rows in the matrix, with -1 for any that is not there. If `capped`, no
+    price exceeds the problem's own for going short. An edit may have changed that.
     """
     found: dict[str, Any] = {"energy": []}
     for push in (1, -1):

@@ -1,4 +1,4 @@
-"""A first look at a system with no commitment: each unit sells any output at its average cost."""
+"""The dispatch relaxation: with no commitment, a unit sells any output at its average cost."""
 
 from typing import NamedTuple
 
@@ -18,7 +18,7 @@ SLACK_PRICE = 10  # In typical prices. Its duals guide a search, and should not 
 
 
 class RelaxedDispatch(NamedTuple):
-    """A guide. It is no schedule, and proves no bound."""
+    """The relaxation's solution. It guides a search, but is no schedule and proves no bound."""
 
     values: Floats  # By column
     multipliers: Floats  # By row
@@ -26,10 +26,12 @@ class RelaxedDispatch(NamedTuple):
     solved: Floats
 
     def value(self, linear: Linear) -> Floats:
+        """The value that an expression of the system's has in it."""
         return self.coupling.in_program(linear).value(self.solved)
 
 
 def solve_dispatch_relaxation(system: System) -> RelaxedDispatch | None:
+    """Solve it, with the flow rows that it needs. None means that HiGHS could not."""
     program, price = Program(), SLACK_PRICE * system.fleet.typical_price
     coupling = Coupling(system, program, _Offers(program, system.fleet).signal, slack_price=price)
     if (solved := SystemLp(coupling, merit_order_multipliers(system)).solve()) is None:
@@ -40,7 +42,7 @@ def solve_dispatch_relaxation(system: System) -> RelaxedDispatch | None:
 
 
 def merit_order_multipliers(system: System) -> Floats:
-    """By row. Energy has the average cost of the last unit that each period needs."""
+    """First multipliers: energy at the average cost of the last unit that is needed."""
     fleet, average = system.fleet, system.fleet.average_cost
     if not fleet.size:
         return np.zeros(system.program.height)

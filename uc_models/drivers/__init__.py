@@ -1,1 +1,1 @@
-"""A run, and the methods that work on it until the gap is proven or the time is up."""
+"""What runs a method: `solve`, rolling horizons, edited models, exact optima and exports."""

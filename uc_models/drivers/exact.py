@@ -20,6 +20,7 @@ MAX_REFINEMENTS = 30
 
 
 def solve_exactly(run: Run, method: Callable[[Run], None]) -> None:
+    """Run a method on ever more tangents, until the gap is proven on the quadratic cost."""
     tangents = Tangents(run.system, run.options.segments)
     if start := run.best.solution:  # It was priced on the segments.
         run.history.clear()

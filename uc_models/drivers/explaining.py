@@ -17,7 +17,7 @@ from uc_models.strategy.run import Run
 
 
 def explain_with_slack(run: Run) -> None:
-    """Let every row of the system be broken at a price, ignore all costs, and see which are."""
+    """Name the rules in the way, from an elastic MILP that minimises their violation."""
     run.message = "No schedule keeps all the rules."
     run.system.generate_columns()
     milp, request = Milp(run.system, "tight", slack_price=1), run.request(gap=0.01, nodes=500)

@@ -1,4 +1,4 @@
-"""A coarse look at the whole horizon, which tells each window what to leave for the later ones."""
+"""The medium-term plan: a coarse solve of the whole horizon, which sets each window's targets."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -15,12 +15,15 @@ from uc_models.model.fleet import Fleet
 from uc_models.model.system import Allowance, System
 from uc_models.solvers.linear import Linear
 
-FIRMNESS = 1.5  # Times its worth in the coarse look: what a window pays to take more than its share
+FIRMNESS = 1.5  # Times its worth in the plan: what a window pays to take more than its share
 LEAST_WORTH = 0.5  # In typical prices
 
 
 class MediumTermPlan:
-    """Its targets are soft, and so can never leave a window without a schedule."""
+    """Levels and budget shares for the windows, with their marginal values.
+
+    The targets are soft, and so can never leave a window without a schedule.
+    """
 
     def __init__(self, whole: Fleet) -> None:
         problem, self.periods = whole.problem, whole.periods
@@ -47,7 +50,7 @@ class MediumTermPlan:
                 )
 
     def with_first_levels(self, problem: Problem) -> Problem:
-        """Windows need the level that a cycle starts from, which the whole horizon would choose."""
+        """The problem with a first level for each cyclic store that has none."""
 
         def started(store: Storage) -> Storage:
             level = self.levels[store.name][0][-1] if store.name in self.levels else 0
@@ -60,7 +63,7 @@ class MediumTermPlan:
         return replace(problem, storage=tuple(stores)) if stores else problem
 
     def steer(self, system: System, state: State) -> None:
-        """For the window that begins in this state."""
+        """Add the targets to the system of the window that begins in this state."""
         end = state.period + len(system.periods)
         if end == self.periods:
             return
@@ -84,7 +87,7 @@ class MediumTermPlan:
         used: Mapping[str, float],
         floor: float,
     ) -> None:
-        """What is left goes as in the coarse look, and what that leaves over goes by time."""
+        """What is left goes as in the plan, and what that leaves over goes by time."""
         use, within, limit, worth = self.uses[each.kind, each.name]
         if not within[window.stop :].any():
             return

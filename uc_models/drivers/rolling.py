@@ -1,4 +1,4 @@
-"""Any horizon, one window after another, each from the state that the last one left."""
+"""The rolling horizon: one window after another, each from the state that the last one left."""
 
 import logging
 import math
@@ -63,10 +63,13 @@ class Boundary:
 
     @property
     def period(self) -> int:
+        """The number of periods before the boundary."""
         return self.state.period
 
 
 class Rolling:
+    """A rolling run, with the windows that it has solved so far."""
+
     def __init__(
         self,
         problem: Problem,
@@ -97,10 +100,15 @@ class Rolling:
 
     @property
     def reached(self) -> int:
+        """The number of periods that are solved."""
         return self.boundaries[-1].period
 
     def next_window(self) -> Solved | None:
-        """With no schedule, twice as many windows are opened again each time, and added ahead."""
+        """Solve the next window, or return None if it has no schedule.
+
+        While it has none, twice as many earlier windows are reopened each time, and as many added
+        ahead.
+        """
         while self.postponed:
             self.postponed.pop()()
         end, began = min(self.reached + self.step, self.problem.periods), time.monotonic()
@@ -151,6 +159,7 @@ class Rolling:
         return self.cause is not None
 
     def attempt(self, boundary: Boundary, seen: int) -> Run:
+        """Solve the periods from a boundary up to `seen`."""
         run = Run(self.system(boundary, seen), self.options, self.runner)
         run.follows = boundary.period > 0 and self.start is None
         tail = boundary.tail if self.start is None else self.start[:, boundary.period :]
@@ -168,6 +177,7 @@ class Rolling:
         return run
 
     def solve_edited(self, run: Run, boundary: Boundary, edit: Edit) -> None:
+        """Solve a window as a Pyomo model, after the user's function has edited it."""
         from uc_models.drivers.edits.solving import ModelSolve  # These import Pyomo.
         from uc_models.model.bridge.building import model_of
 
@@ -180,6 +190,7 @@ class Rolling:
                 self.edited_prices = [solve.prices()]
 
     def system(self, boundary: Boundary, seen: int) -> System:
+        """The system of the periods from a boundary up to `seen`."""
         during, whole = slice(boundary.period, seen), self.whole
         # Must-run comes from the whole, which sees the earlier outages that excuse a unit.
         units = [changed | {"must_run": False} for changed in boundary.state.units]
@@ -195,6 +206,7 @@ class Rolling:
         return system
 
     def accept(self, solved: Solved) -> None:
+        """Keep a solved window, in place of any that it reopened."""
         first, schedule = solved.window.first_period - 1, solved.schedule
         while self.reached > first:
             del self.boundaries[-1], self.solved[-1], self.priced[-1:]
@@ -209,7 +221,10 @@ class Rolling:
         self.boundaries.append(Boundary(state, keep_on, tail if tail.size else None))
 
     def needed_for_reserve(self, before: Problem, past: Schedule, tail: Flags, end: int) -> Flags:
-        """A stop caps the unit's available power in the period before, which is closed by now."""
+        """The units that may not stop at the boundary.
+
+        A stop would cap their available power in the period before, whose reserve counted on it.
+        """
         limit = np.array([unit.shutdown_limit for unit in before.units])
         facts = Facts(before, past)
         power, headroom = past.power[:, -1], facts.headroom()[:, -1]
@@ -224,6 +239,7 @@ class Rolling:
         return (keep_on | (lost > unsold + TINY)) & (lost > TINY)
 
     def result(self, message: str | None) -> Result:
+        """The windows joined and checked as one schedule, or as far as they got."""
         so_far = joined([each.schedule for each in self.solved]) if self.solved else None
         if so_far:
             covered = part_of(self.started, self.boundaries[0].state, so_far.periods)
@@ -297,6 +313,7 @@ def solve_rolling(
     checkpoint: PathLike | None,
     edit: Edit | None = None,
 ) -> Result:
+    """Solve a problem in windows, going on from a checkpoint if there is one."""
     rolling, message = Rolling(problem, options, runner, start, edit), None
     stored = None if checkpoint is None else Checkpoint(Path(checkpoint), problem, options, start)
     try:

@@ -1,1 +1,1 @@
-"""Improve or repair a commitment by re-planning units one at a time. NumPy only."""
+"""Repair and local search on a commitment. Nothing here needs Pyomo or a compile."""

@@ -1,4 +1,4 @@
-"""Local search: every unit proposes its best plan against the rest, and the stack judges each."""
+"""Local search: each unit proposes its best plan against the rest, and supply curves judge it."""
 
 import numpy as np
 
@@ -13,17 +13,18 @@ PATIENCE = 25  # Refused proposals in a row, after which all are drawn up again
 UNITS_A_STEP = 100  # One proposal is judged at a time, and up to one more for each so many units.
 MAX_SWEEPS = 30
 MAX_RAISES = 24
-RAISES_IN_DOUBT = 8  # What an inexact outline lacks, the real dispatch may well find.
+RAISES_IN_DOUBT = 8  # What an inexact copper plate lacks, the real dispatch may well find.
 CELLS_AT_ONCE = 100_000  # Keeps the arrays of a large fleet in the processor's cache
 
 
 def descend_to_feasibility(
     curves: SupplyCurves, penalty: float | Floats, raises: int = MAX_RAISES
 ) -> bool:
-    """Descend, and raise the penalty wherever the system lacks something, until nothing does.
+    """Descend, and raise the penalty wherever something is short, until nothing is.
 
-    A low first penalty lets a unit go before its stand-in has come, and buys the cheapest
-    stand-in first. It is given as a multiple of the typical price, if need be by period.
+    A low first penalty lets a unit go before its stand-in has come, and buys the cheapest stand-in
+    first. It is a multiple of the typical price, if need be by period. Returns whether it
+    succeeded.
     """
     curves.set_penalty(np.full(curves.penalty.shape, penalty * curves.plate.typical_price))
     for done in range(raises if curves.plate.exact else min(raises, RAISES_IN_DOUBT)):
@@ -36,6 +37,7 @@ def descend_to_feasibility(
 
 
 def descend(curves: SupplyCurves) -> None:
+    """Take improving proposals until a sweep over the units brings none."""
     fleet = curves.fleet
     units = np.flatnonzero(~(fleet.must_on | fleet.must_off).all(axis=1))
     for _ in range(MAX_SWEEPS):

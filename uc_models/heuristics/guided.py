@@ -1,4 +1,4 @@
-"""The stack beside the dispatch LP, which tells it of all that its outline cannot show."""
+"""The local search beside the dispatch LP, which tells it all that a copper plate cannot show."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -15,7 +15,7 @@ from uc_models.model.system import Solution, System, padded
 
 
 class Estimate(NamedTuple):
-    """Where the system's columns are held, and what its rows are thought to be worth."""
+    """A primal-dual estimate: values for the system's columns, and multipliers for its rows."""
 
     values: Floats
     multipliers: Floats
@@ -28,12 +28,15 @@ def first_estimate(system: System) -> Estimate | None:
 
 
 def guided_copper_plate(system: System, estimate: Estimate | None) -> CopperPlate:
+    """The copper-plate model that an estimate gives."""
     return copper_plate_of(
         system, *(() if estimate is None or system.is_copper_plate else estimate)
     )
 
 
 class GuidedSearch:
+    """Supply curves that follow the dispatch's duals. With `only_adding`, no unit goes off."""
+
     def __init__(
         self, system: System, on: Flags, estimate: Estimate | None, *, only_adding: bool = False
     ) -> None:
@@ -42,12 +45,15 @@ class GuidedSearch:
         self.curves = self._curves(on)
 
     def dispatch(self, slack_price: float | None = None) -> Dispatch:
-        """`lack_price` is in typical prices."""
+        """Dispatch the present commitment. `slack_price` is in typical prices."""
         price = slack_price and slack_price * self.system.fleet.typical_price
         return dispatch(self.system, self.curves.on, slack_price=price)
 
     def follow(self, solution: Solution) -> None:
-        """Prices go half the way: those of one commitment overshoot for the next."""
+        """Move the estimate half way to a solution.
+
+        One commitment's duals overshoot for the next.
+        """
         if self.system.is_copper_plate:
             return
         multipliers, old = solution.multipliers, self.curves
@@ -60,7 +66,7 @@ class GuidedSearch:
         self.curves.set_penalty(old.penalty)
 
     def ask_for_more(self, found: Dispatch, factor: float = 1) -> None:
-        """The stack saw enough where the LP did not: ask for what it saw, and what was missing."""
+        """Raise the margins where the supply curves saw enough and the LP did not."""
         if found.nearest:
             self.follow(found.nearest)
         curves, slack = self.curves, self.curves.present_slack()

@@ -10,6 +10,7 @@ RAMP_PERIODS = 2  # How many periods after a start, and before a stop, are price
 
 
 def plan_costs(curves: SupplyCurves, units: Ints) -> PlanCosts:
+    """What each period on would add to the system's cost, for each unit with the others fixed."""
     fleet, rest = curves.fleet, _TheRest(curves, units)
     room = fleet.room[units]
     unhindered = rest.cost_with(room, room)
@@ -33,7 +34,7 @@ def plan_costs(curves: SupplyCurves, units: Ints) -> PlanCosts:
 
 
 class _TheRest:
-    """The stack as it would be without each one of the units. Arrays are by unit and period."""
+    """The supply curves as they would be without each one of the units, by unit and period."""
 
     def __init__(self, curves: SupplyCurves, units: Ints) -> None:
         fleet, on = curves.fleet, curves.on[units]

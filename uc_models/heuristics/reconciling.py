@@ -1,4 +1,4 @@
-"""Where one round's prices undo the last one's commitment, an LP decides between them."""
+"""Where one round's multipliers undo the last round's commitment, an LP dive decides."""
 
 from collections.abc import Iterator, Sequence
 
@@ -19,7 +19,7 @@ A_STEP = 3e-3  # Of the objective: what one step of the dive may cost
 
 
 def worth_reconciling(system: System, found: Sequence[Solution]) -> bool:
-    """On a large fleet it takes longer than all the rounds, and so only if they are far apart."""
+    """Whether to do it. On a large fleet it takes long, and pays only if rounds are far apart."""
     costs = [system.objective(each) for each in found]
     return not system.fleet.is_large or np.ptp(costs) > APART * abs(min(costs))
 
@@ -27,7 +27,10 @@ def worth_reconciling(system: System, found: Sequence[Solution]) -> bool:
 def reconciled(
     system: System, commitments: Sequence[Flags], estimate: Estimate
 ) -> Iterator[Solution]:
-    """From the first commitment, which must be lawful. `guide` has its prices."""
+    """Solutions from an LP that frees the units on which these commitments disagree.
+
+    The first commitment must keep the units' own rules.
+    """
     fleet, on = system.fleet, commitments[0]
     disputed = np.any([each != on for each in commitments], axis=0)
     free = _foremost(disputed, disputed.sum(axis=1) * (fleet.p_min + fleet.span))

@@ -1,4 +1,4 @@
-"""From any commitment to solutions that keep every rule, ramps included."""
+"""Repair of a commitment: from any one to solutions that keep every rule, ramps included."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -31,7 +31,7 @@ WORTH_A_ROUND = 5e-4
 def searched_solutions(
     system: System, on: Flags, rounds: Sequence[float], estimate: Estimate | None = None
 ) -> Iterator[Solution]:
-    """A solution a round, for as long as they get better. With no rounds, only mend."""
+    """A solution for each round of local search, for as long as they get better."""
     fleet, best = system.fleet, math.inf
     search = GuidedSearch(system, repaired_commitment(fleet, on), estimate)
     for done, penalty in enumerate(rounds):
@@ -55,7 +55,7 @@ def searched_solutions(
 def mended_solutions(
     system: System, on: Flags, estimate: Estimate | None = None
 ) -> Iterator[Solution]:
-    """Trust the commitment, and only add to it: what lacks, and what is dear to do without."""
+    """Solutions that only add units to a commitment: those that it lacks, and those that pay."""
     fleet = system.fleet
     search = GuidedSearch(system, repaired_commitment(fleet, on), estimate, only_adding=True)
     if fleet.is_huge and search.curves.broken().any():  # An LP would take seconds to say the same.
@@ -80,6 +80,7 @@ def mended_solutions(
 def dispatched_or_repaired(
     system: System, on: Flags, estimate: Estimate | None = None
 ) -> Iterator[Solution]:
+    """The commitment's dispatch if it has one, and else what a local search makes of it."""
     on = repaired_commitment(system.fleet, on)
     found = dispatch(system, on)
     return (
@@ -88,7 +89,7 @@ def dispatched_or_repaired(
 
 
 def repaired_commitment(fleet: Fleet, on: Flags) -> Flags:
-    """The commitment, with each row that breaks its unit's own rules moved as little as can be."""
+    """The commitment, with each unit that breaks its own rules changed as little as can be."""
     broken = np.flatnonzero(~all_keep_own_rules(fleet, on))
     on = on.copy()
     if len(broken):
@@ -97,7 +98,7 @@ def repaired_commitment(fleet: Fleet, on: Flags) -> Flags:
 
 
 def _shaken(curves: SupplyCurves, penalty: float) -> SupplyCurves:
-    """Settle anew from a commitment that lacks nothing, sparing the periods where that fails.
+    """Descend anew from a feasible commitment, sparing the periods where that fails.
 
     At very low load few sets of units fit, and one that is let go may not be found again.
     """

@@ -1,7 +1,7 @@
-"""Each unit's cheapest row of on and off, given what every period on costs it.
+"""Each unit's cheapest commitment, given what every period on costs it.
 
-A dynamic program over starts and stops, run for many units at once. It knows minimum times and
-start costs exactly. Ramps enter only as extra costs on a start or a stop.
+It is a dynamic program over starts and stops, run for many units at once. It knows minimum times
+and start costs exactly. Ramps enter only as extra costs on a start or a stop.
 """
 
 from typing import NamedTuple
@@ -15,20 +15,21 @@ NEVER = -1  # In place of a period: the state that the unit began in
 
 
 class PlanCosts(NamedTuple):
-    """By unit and period."""
+    """What being on, starting and stopping cost, by unit and period."""
 
     on: Floats
     start: Floats  # Beyond the unit's own cost of a start
     stop: Floats  # Indexed by the first period off
 
     def of(self, fleet: Fleet, units: Ints, on: Flags) -> Floats:
+        """What each of these units pays for its row of `on`."""
         before = np.hstack([fleet.initial_on[units, None], on[:, :-1]])
         paid = self.on * on + self.start * (on & ~before) + self.stop * (before & ~on)
         return paid.sum(axis=1) + fleet.switch_costs(on, units)
 
 
 def nearest_feasible(fleet: Fleet, units: Ints, wanted: Flags) -> Flags:
-    """The rows that keep the units' own rules and differ least from those wanted."""
+    """The commitments that keep the units' own rules, and differ least from those wanted."""
     switching = (fleet.start_costs[units], fleet.start_fee[units], fleet.stop_fee[units])
     weight = 10 * (sum(np.abs(each).max(axis=1, keepdims=True) for each in switching) + 1)
     free = np.zeros(wanted.shape)
@@ -36,6 +37,7 @@ def nearest_feasible(fleet: Fleet, units: Ints, wanted: Flags) -> Flags:
 
 
 def cheapest_plans(fleet: Fleet, units: Ints, costs: PlanCosts) -> Flags:
+    """The cheapest commitment of each of these units."""
     count, periods = costs.on.shape
     row, period = np.arange(count), np.arange(periods)
     must_on, must_off = fleet.must_on[units], fleet.must_off[units]

@@ -1,4 +1,4 @@
-"""The LP in which only the commitments in doubt may be fractions, and all others are held."""
+"""The restricted LP, in which only the commitments in doubt are free, and all others are fixed."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -29,12 +29,17 @@ Cell = tuple[int, int]
 
 
 class Stretch(NamedTuple):
+    """Consecutive periods in which a unit's commitment is fractional."""
+
     columns: Ints
     lean: float  # Its greatest share of being on
 
 
 class RestrictedLp:
-    """`on` must be lawful. Its optimum proves nothing, but its duals are prices that do."""
+    """The LP round a commitment `on` that keeps the units' own rules.
+
+    Its optimum proves nothing, but its duals are multipliers, which do.
+    """
 
     def __init__(self, system: System, on: Flags, free: Flags, guess: Floats) -> None:
         fleet, program, self.on = system.fleet, Program(), on
@@ -56,6 +61,7 @@ class RestrictedLp:
         self.multipliers = self.values = np.zeros(0)
 
     def solve(self) -> bool:
+        """Solve it as it now stands, and return whether it is feasible."""
         if (solved := self.lp.solve()) is None:
             self.objective = np.inf
             return False
@@ -68,9 +74,9 @@ class RestrictedLp:
         return True
 
     def dive(self, allowance: float) -> Flags:
-        """Settle the surest stretches as on, solve again, and repeat.
+        """Fix the surest stretches on, solve again, and repeat until the commitment is whole.
 
-        Where a step costs more than `allowance`, the stretch most to blame is tried as off. The
+        Where a step costs more than `allowance`, the stretch most to blame is tried off. The
         allowance then grows, or one small unit after another would stand in for the last.
         """
         for _ in range(MAX_STEPS):
@@ -93,7 +99,7 @@ class RestrictedLp:
         return self.fractional > 0.5
 
     def _is_cheaper_off(self, columns: Ints) -> bool:
-        """If so, they stay off."""
+        """Whether the LP is cheaper with these columns off. If so, they stay off."""
         basis, cost = self.lp.lp.basis(), self.objective
         self._bound([columns], 0, 0)
         if self.lp.lp.duals_up_to(cost) is None and self.solve() and self.objective < cost:
@@ -103,16 +109,20 @@ class RestrictedLp:
         return False
 
     def restart(self, basis: Any) -> bool:
-        """Undo a dive."""
+        """Undo a dive, and return to the root's basis."""
         self._bound([self.plants.on.column], 0, 1)
         self.lp.lp.return_to(basis)
         return self.solve()
 
     def hold(self, cell: Cell, on: bool) -> bool:
+        """Fix one commitment, and return whether the LP is still feasible."""
         return self._cost_with([self._column(cell)], on) < np.inf
 
     def multipliers_with(self, cell: Cell, on: bool, at_least: float) -> Floats | None:
-        """With that choice, if it takes the LP well past this objective. Nothing changes."""
+        """The multipliers with one commitment forced, if that takes the LP past a cutoff.
+
+        The LP is left as it was.
+        """
         basis = self.lp.lp.basis()
         self._bound([self._column(cell)], on, on)
         duals = self.lp.lp.duals_up_to(at_least + WELL_PAST * (at_least - self.objective))
@@ -165,7 +175,7 @@ def grown_lp(
     multipliers: Floats,
     rather: Callable[[RestrictedLp, Flags], Flags],
 ) -> RestrictedLp | None:
-    """Solve, free the cells in which units would `rather` do otherwise, and solve again."""
+    """Solve the restricted LP, free the commitments that `rather` names, and solve it again."""
     fleet, lp = system.fleet, None
     for _ in range(MAX_ROUNDS):
         free = free.copy()

@@ -7,7 +7,7 @@ from uc_models.dispatch.copper_plate import CopperPlate
 
 
 class Savings:
-    """Each period's supply curve is built once, and read past each unit's own segments."""
+    """The fuel savings of section 3.6. Each period's supply curve is built once for all units."""
 
     def __init__(self, plate: CopperPlate) -> None:
         fleet = plate.fleet
@@ -21,7 +21,7 @@ class Savings:
         self.begin, self.end = fleet.edges[unit, k, None], fleet.edges[unit, k + 1, None]
 
     def without(self, on: Flags, units: Ints, periods: slice = slice(None)) -> Floats:
-        """By unit and period, with no regard to ramps. It holds where the unit is on."""
+        """The fuel saved by shutting each unit down, by unit and period, ramps aside."""
         fleet, on = self.fleet, on[:, periods]
         room = fleet.room[:, periods] * on
         width = np.maximum(np.minimum(room[self.unit], self.end) - self.begin, 0)

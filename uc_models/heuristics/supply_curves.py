@@ -18,7 +18,7 @@ Periods = Ints | slice
 
 
 class Totals(NamedTuple):
-    """Sums over the running units, by period. Outputs count from `Stack.low`."""
+    """Sums over the running units, by period. Outputs count from `SupplyCurves.low`."""
 
     minimum: Floats
     base_cost: Floats
@@ -27,6 +27,8 @@ class Totals(NamedTuple):
 
 
 class Slacks(NamedTuple):
+    """By period, how far each of the copper plate's four rules is from being violated."""
+
     energy: Floats
     reserve_up: Floats
     reserve_down: Floats
@@ -34,6 +36,8 @@ class Slacks(NamedTuple):
 
 
 class SupplyCurves:
+    """A commitment with its supply curve in each period, and its penalised cost."""
+
     def __init__(self, plate: CopperPlate, on: Flags) -> None:
         fleet = plate.fleet
         self.plate, self.fleet, self.on = plate, fleet, on.copy()
@@ -67,10 +71,11 @@ class SupplyCurves:
         self.set_penalty(np.full((2, fleet.periods), self.plate.typical_price))
 
     def copy(self) -> "SupplyCurves":
+        """A copy that can be changed on its own."""
         return deepcopy(self, {id(each): each for each in (self.plate, self.fleet, self.level)})
 
     def set_penalty(self, per_mw: Floats) -> None:
-        """Per MW and by period: one row for having too little, and one for having too much."""
+        """Set the penalties per MW by period: a row for too little, and one for too much."""
         shed, up, down = self.plate.short_prices
         self.penalty = per_mw
         too_little, too_much = per_mw
@@ -85,6 +90,7 @@ class SupplyCurves:
 
     @property
     def cost(self) -> float:
+        """The commitment's cost, penalties included."""
         return float(self.period_cost.sum() + self.switch_cost.sum())
 
     def output(self, totals: Totals, t: Periods = slice(None)) -> Floats:
@@ -104,22 +110,24 @@ class SupplyCurves:
         )
 
     def penalties(self, totals: Totals, output: Floats, t: Periods = slice(None)) -> Floats:
+        """By period, what the violations at this output pay."""
         slack = self.slack(totals, output, t)
         paid = (rate[t] * np.minimum(mw, 0) for rate, mw in zip(self._rates, slack, strict=True))
         return -sum(paid, np.zeros(1))
 
     def present_slack(self) -> Slacks:
+        """The slacks of the present commitment."""
         totals = Totals(*self.totals)
         return self.slack(totals, self.output(totals))
 
     def broken(self) -> Flags:
-        """Shaped like the penalty: where something lacks, and does not yet pay its real price."""
+        """Where a rule is violated and does not yet pay its real price, shaped like the penalty."""
         kinds = zip(self.present_slack(), self._rates, self._limits, strict=True)
         energy, up, down, surplus = ((mw < -1e-7) & (rate < most) for mw, rate, most in kinds)
         return np.array([energy | up, down | surplus])
 
     def try_plans(self, units: Ints, rows: Flags) -> bool:
-        """Give the units these lawful rows if that lowers the cost."""
+        """Give the units these commitments if that lowers the cost, and return whether it did."""
         fleet = self.fleet
         high, reach = self._above_low(units, rows)
         switched, rise = rows * 1.0 - self.on[units], high - self.high[units]

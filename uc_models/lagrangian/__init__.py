@@ -1,1 +1,1 @@
-"""Prices on the system's rows give a bound, and say which units and periods are undecided."""
+"""Lagrangian relaxation: the units' subproblems, the dual function, dives and probing."""

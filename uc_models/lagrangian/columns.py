@@ -1,7 +1,7 @@
-"""How the system's own columns answer prices on the rows that join them to the units.
+"""The part of the Lagrangian dual that belongs to the system's own columns.
 
-Rows without any unit, such as a store's level, get no price: they are kept exactly, in one LP.
-A column that stands in one priced row is an offer there, and so is the row's own slack.
+Rows without any unit, such as a store's level, get no multiplier. They are kept exactly, in one LP.
+A column that stands in just one relaxed row is an offer there, and so is the row's own slack.
 """
 
 import numpy as np
@@ -16,7 +16,11 @@ from uc_models.solvers.program import Program
 
 
 class Offers:
-    """Each gives a row from `low` to `high`, at a price. A row is kept when all add up to zero."""
+    """Columns that each give one row from `low` to `high`, at a price.
+
+    A row is kept when all that it is given adds up to zero. Each offer puts a kink in the dual, at
+    its price.
+    """
 
     def __init__(self, rows: int, row: Ints, price: Floats, low: Floats, high: Floats) -> None:
         # An offer without end sets a limit to the row's price, and is worth nothing within it.
@@ -34,12 +38,12 @@ class Offers:
         self.cheaper = before - before[np.searchsorted(self.row, self.row)]
 
     def cost(self, multipliers: Floats) -> float:
-        """Their least cost, net of what they earn."""
+        """The offers' least cost, net of what they earn at these multipliers."""
         gains = np.minimum(self.price - multipliers[self.row], 0) @ self.width
         return float(self.base_cost - multipliers @ self.base + gains)
 
     def subgradient(self, multipliers: Floats, supply: Floats) -> Floats:
-        """What each row lacks, after the offers that its price leaves undecided have helped."""
+        """What each row lacks, after the offers that are at the margin have helped."""
         over = multipliers[self.row] - self.price
         near = 1e-9 * (1 + np.abs(self.price))
         taken = np.bincount(self.row, self.width * (over > near), self.rows)
@@ -50,13 +54,15 @@ class Offers:
         return np.where(stuck, 0, missing)
 
     def stepped(self, multipliers: Floats, supply: Floats, step: Floats) -> Floats:
-        """A price stays at an offer's for as long as that offer can take up the difference."""
+        """A proximal step: a multiplier stays at an offer's price while that can fill the row."""
         aim, own = multipliers - step * (supply + self.base), step[self.row]
         taken_up = np.clip(aim[self.row] - self.price - own * self.cheaper, 0, own * self.width)
         return aim - np.bincount(self.row, taken_up, self.rows)
 
 
 class ColumnSubproblem:
+    """The cheapest values of the system's columns at given multipliers."""
+
     def __init__(self, terms: Terms) -> None:
         self.terms, (low, high, _) = terms, terms.bounds
         priced = terms.joins_units & ~terms.idle
@@ -82,7 +88,7 @@ class ColumnSubproblem:
         self.kept = _KeptRows(terms, ~terms.joins_units & ~terms.idle)
 
     def solve(self, multipliers: Floats, from_units: Floats) -> tuple[float, Floats, Floats]:
-        """Their least net cost; their values; and what each row gets, but for its offers."""
+        """Their least net cost, their values, and what each row gets from all but its offers."""
         terms, (low, high, _) = self.terms, self.terms.bounds
         reduced = terms.reduced_costs(multipliers)
         best = np.where(reduced < 0, high, low)
@@ -120,4 +126,4 @@ class _KeptRows:
 
 
 class NoDualError(SolverError):
-    """Prices cannot help here. The whole MILP will tell why."""
+    """The dual cannot be evaluated. Branch and bound will tell why."""

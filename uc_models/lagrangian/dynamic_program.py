@@ -1,8 +1,9 @@
-"""One unit's cheapest plan at given prices, exactly: a dynamic program over its runs.
+"""The single-unit subproblem, solved exactly by dynamic programming over the unit's runs.
 
-All compiled code stands in this one file, because Numba's cache notices changes by file.
 `_plan_without_ramps` needs only scalars. Where its plan breaks a ramp, `_plan_with_ramps` keeps
-each live run's cost as a convex piecewise-linear function of the last output.
+each live run's cost as a convex piecewise-linear function of the last output, as in Frangioni and
+Gentile (2006). All compiled code stands in this one file, because Numba's cache notices changes by
+file.
 """
 
 from typing import NamedTuple
@@ -73,6 +74,8 @@ class Work(NamedTuple):
 
 
 class Plans(NamedTuple):
+    """Each unit's optimal plan at given prices."""
+
     value: Floats  # By unit: its costs less what it earns at the prices
     on: Flags
     above: Floats

@@ -38,7 +38,7 @@ def compiled(function: Function, **options: Any) -> Function:
 
 
 def compiled_in_place(function: Function) -> Function:
-    """For a function that makes no array, and so need not count references to any."""
+    """As `compiled`, for a function that makes no array, and so need not count references."""
     return compiled(function, _nrt=False)
 
 

@@ -28,6 +28,7 @@ class Subproblems:
         first_call(lambda: plan_units(self.units, np.zeros((1, 1, 1)), 0, 0, self._blank_plans()))
 
     def solve(self, prices: Floats, units: Units | None = None) -> Plans:
+        """The optimal plans at these prices by signal, unit and period."""
         plans = self._blank_plans()
 
         def plan(task: tuple[int, int]) -> None:
@@ -47,7 +48,7 @@ class Subproblems:
         return plans
 
     def regrets(self, prices: Floats, on: Flags) -> Floats:
-        """By unit and period: the extra cost of its best plan that differs from `on` there."""
+        """By unit and period, the extra cost of the best plan that differs from `on` there."""
         free, least, regrets = self.units, self.solve(prices).value, np.empty(self.shape)
         for t, now in enumerate(np.eye(self.shape[1], dtype=bool)):
             forced = free._replace(

@@ -1,1 +1,1 @@
-"""The fleet as arrays, and one sparse description of all that joins its units."""
+"""The problem as the methods see it: the fleet as arrays, and the rows that couple its units."""

@@ -9,6 +9,8 @@ from uc_models.solvers.linear import Linear
 
 
 class Buses:
+    """The buses' loads and injections. A problem with no network has one bus."""
+
     def __init__(self, problem: Problem) -> None:
         network = problem.network
         self.numbers = network.bus_numbers if network else {}
@@ -23,13 +25,18 @@ class Buses:
 
     @property
     def islands(self) -> int:
+        """The number of islands, each of which has its own balance."""
         return int(self.island.max()) + 1
 
     def number(self, name: str | None) -> int:
+        """The number of the bus with this name."""
         return self.numbers.get(name or "", 0)
 
     def inject(self, mw: Linear, buses: Ints, periods: Ints | None = None) -> None:
-        """`mw` is by bus and period; or by pair of them, where `periods` are given."""
+        """Add to what these buses inject.
+
+        `mw` is by bus and period; or by pair of them, where `periods` are given.
+        """
         count = self.loads.shape[1]
         cells = (
             buses[:, None] * count + np.arange(count)
@@ -39,12 +46,14 @@ class Buses:
         self.injections += mw.added_into(self.loads.shape, cells)
 
     def by_island(self, by_bus: Linear) -> Linear:
+        """The sum over each island's buses, by period."""
         count = self.loads.shape[1]
         return by_bus.added_into(
             (self.islands, count), self.island[:, None] * count + np.arange(count)
         )
 
     def net_injection(self, power: Floats, values: Floats) -> Floats:
+        """By bus and period, supply less load for these outputs and column values."""
         net = self.injections.value(values) - self.loads
         np.add.at(net, self.of_units, power)
         return net

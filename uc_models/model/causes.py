@@ -17,7 +17,7 @@ LISTED = 6
 
 
 def obvious_cause(system: System) -> str | None:
-    """Quick checks, each of which is a proof. None where they find nothing."""
+    """Why the problem is infeasible, where a quick check proves that it is. Else None."""
     fleet = system.fleet
     if clash := _clash(fleet):
         return clash
@@ -46,7 +46,7 @@ def obvious_cause(system: System) -> str | None:
 
 
 def firm_needs(system: System) -> tuple[Floats, Floats, Floats, Floats]:
-    """The units' least and most output, and their least reserves, in any schedule."""
+    """By period, the units' least and most output, and their least reserves, in any schedule."""
     low, high, _ = system.program.bounds
     energy, up, down = (
         np.maximum(need.mw.extremes(low, high)[0] - need.excused, 0)
@@ -69,7 +69,7 @@ def _clash(fleet: Fleet) -> str | None:
 
 
 def described(lacking: Iterable[tuple[Rule, Shortfall, Floats]]) -> str | None:
-    """From the amount by which each of these rules' rows is broken."""
+    """A message that names the violated rules, from the amount by which each row is violated."""
     lines = [line for each in lacking for line in _lines(*each)]
     more = [f"{len(lines) - 2 * LISTED:,} more are left out."] * (len(lines) > 2 * LISTED)
     return "\n".join(lines[: 2 * LISTED] + more) or None

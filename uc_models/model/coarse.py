@@ -12,7 +12,10 @@ from uc_models.model.fleet import Fleet
 
 
 def coarsened(fleet: Fleet, tolerance: float) -> Fleet:
-    """Keep the lines of as few segments as stay within this share of each unit's cost."""
+    """The fleet with as few cost segments as stay within this share of each unit's cost.
+
+    The lines that are kept support a convex curve, so they lie under it, and bounds stay valid.
+    """
     if fleet.costs_vary or fleet.heat_slopes.any() or fleet.slopes.shape[1] == 1:
         return fleet
     curves = [

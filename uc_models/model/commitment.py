@@ -1,4 +1,4 @@
-"""One unit's row of on and off, and the rules that it must keep."""
+"""One unit's commitment, and the rules of its own that it must keep."""
 
 from collections.abc import Iterator
 
@@ -22,7 +22,7 @@ def stretch_around(row: Flags, t: int) -> tuple[int, int]:
 
 
 def short_runs(fleet: Fleet, unit: int, row: Flags) -> list[tuple[int, int]]:
-    """Runs under the minimum up time. The horizon's end, or an outage, may cut a run short."""
+    """The runs under the minimum up time. The horizon's end, or an outage, may cut a run short."""
     return [
         (first, end)
         for first, end in stretches(row)
@@ -33,7 +33,7 @@ def short_runs(fleet: Fleet, unit: int, row: Flags) -> list[tuple[int, int]]:
 
 
 def short_rests(fleet: Fleet, unit: int, row: Flags) -> list[tuple[int, int]]:
-    """Stops under the minimum down time. What the initial state demands is in `must_off`."""
+    """The rests under the minimum down time. What the initial state demands is in `must_off`."""
     return [
         (first, end)
         for first, end in stretches(~row)
@@ -44,6 +44,7 @@ def short_rests(fleet: Fleet, unit: int, row: Flags) -> list[tuple[int, int]]:
 
 
 def keeps_own_rules(fleet: Fleet, unit: int, row: Flags) -> bool:
+    """Whether a unit may have this commitment: its fixed periods, switches and minimum times."""
     if np.where(row, fleet.must_off[unit], fleet.must_on[unit]).any():
         return False
     before = np.append(fleet.initial_on[unit], row[:-1])
@@ -53,7 +54,7 @@ def keeps_own_rules(fleet: Fleet, unit: int, row: Flags) -> bool:
 
 
 def all_keep_own_rules(fleet: Fleet, on: Flags) -> Flags:
-    """By unit. One that never switches needs only to be where it must."""
+    """For each unit, whether its row of the commitment keeps its own rules."""
     kept = np.asarray(~np.where(on, fleet.must_off, fleet.must_on).any(axis=1))
     for unit in np.flatnonzero(kept & (on != fleet.was_on(on)).any(axis=1)).tolist():
         kept[unit] = keeps_own_rules(fleet, unit, on[unit])

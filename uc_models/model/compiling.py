@@ -16,7 +16,7 @@ from uc_models.model.fleet import TINY, Fleet
 
 
 def compile_fleet(problem: Problem, segments: int = 8, curves: Sequence[Curve] = ()) -> Fleet:
-    """`curves` are the units' own, where they have been worked out before."""
+    """Work out the fleet's arrays. `curves` are the units' own cost curves, if they are at hand."""
     hours, units = problem.period_hours, problem.units
 
     def column(field: str) -> Floats:

@@ -14,21 +14,24 @@ from uc_models.data.values import Floats
 
 
 class Curve(NamedTuple):
-    """From minimum to maximum output."""
+    """A convex piecewise-linear cost, from minimum to maximum output."""
 
     mw: Floats
     cost: Floats  # Per hour, by point and period; one column where it does not vary
 
     def during(self, periods: slice) -> "Curve":
+        """The curve in these periods alone."""
         return Curve(self.mw, self.cost[:, periods]) if self.cost.shape[1] > 1 else self
 
 
 def as_curve(points: Points) -> Curve:
+    """A curve that is the same in every period."""
     mw, cost = np.array(points).T
     return Curve(mw, cost[:, None])
 
 
 def own_curve(unit: Unit, segments: int) -> Curve:
+    """A unit's own cost curve, or its quadratic in so many segments. Fuel is not yet in it."""
     if not curves.varies(unit.cost_curve):
         return as_curve(costs.segment_points(unit, segments))
     x, y = curves.by_period(unit.cost_curve)
@@ -59,7 +62,10 @@ def cost_arrays(problem: Problem, own: Sequence[Curve]) -> dict[str, Any]:
 
 
 def segment_costs(mw: Floats, cost: Floats) -> dict[str, Any]:
-    """From points by unit. Slopes that fall by rounding are levelled."""
+    """A fleet's edges, base costs and slopes, from each unit's points.
+
+    Slopes that fall by rounding are levelled.
+    """
     width = np.diff(mw)[:, :, None]
     slopes = np.where(width > 0, np.diff(cost, axis=1) / np.where(width > 0, width, 1), -np.inf)
     slopes = np.nan_to_num(np.maximum.accumulate(slopes, axis=1), neginf=0)

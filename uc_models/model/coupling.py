@@ -1,4 +1,4 @@
-"""Put the system's columns and rows into a program, round whatever stands there for the units."""
+"""The system's columns and rows inside a program, round whatever stands there for the units."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -14,17 +14,20 @@ from uc_models.solvers.program import Program
 
 
 class Slack(NamedTuple):
+    """The columns that stand for the violation of one side of a rule."""
+
     rule: Rule
     shortfall: Shortfall
     amounts: Linear  # By the rule's row
 
 
 class Coupling:
-    """`signal` gives each signal by unit and period, in the program's own columns.
+    """A copy of the system in a program, which keeps up as the system gains rows.
 
-    `named` keeps every column and row, with its name, and `cuts` those that serve bounds.
-    Columns where `held` is not NaN are
-    constants. With a `lack_price`, each row that may lack something can, at that price per MW.
+    `signal` gives each signal by unit and period, in the program's own columns. `named` keeps every
+    column and row with its name, and `cuts` keeps the rows that only raise bounds. Columns where
+    `held` is not NaN are constants. With a `slack_price`, each row that has a `Shortfall` may be
+    violated at that price per MW.
     """
 
     def __init__(
@@ -50,7 +53,7 @@ class Coupling:
         self.catch_up()
 
     def catch_up(self) -> bool:
-        """Add what the system has gained since. Says whether there was any."""
+        """Add what the system has gained since, and return whether there was any."""
         if (self.columns.shape[0], len(self.rows)) == self.system.size:
             return False
         self._add_columns()
@@ -59,12 +62,13 @@ class Coupling:
         return True
 
     def signal(self, signal: Signal) -> Linear:
+        """A signal by unit and period, in the program's columns."""
         if signal not in self._signals:
             self._signals[signal] = self._signal(signal)
         return self._signals[signal]
 
     def in_program(self, linear: Linear) -> Linear:
-        """An expression of the system's, in the program's columns."""
+        """An expression of the system's, rewritten in the program's columns."""
         own, on_signals = split(linear, self.system.fleet.room.size)
         parts = [part.substituted(self.signal(signal)) for signal, part in on_signals.items()]
         return sum(parts, own.substituted(self.columns))
@@ -75,21 +79,23 @@ class Coupling:
         return np.sort(self.in_program(Linear.joined(self.system.directions)).column)
 
     def values(self, solved: Floats) -> Floats:
-        """Of the system's columns, without the solver's tolerances."""
+        """The values of the system's columns in a solution, without the solver's tolerances."""
         low, high, _ = (each[: self.columns.shape[0]] for each in self.system.program.bounds)
         values = np.clip(self.columns.value(solved), low, high)
         return np.where(np.abs(values) > 1e-9, values, 0)
 
     def multipliers(self, duals: Floats) -> Floats:
+        """The multipliers of the system's rows, from the program's duals."""
         return padded(np.append(duals, 0)[self.rows], self.system.program.height)
 
     def duals(self, multipliers: Floats) -> Floats:
-        """The reverse, with zero for the rows that are not the system's."""
+        """The program's duals, from multipliers. Rows that are not the system's get zero."""
         duals = np.zeros(self.program.height + 1)
         duals[self.rows] = padded(multipliers, self.system.program.height)[: len(self.rows)]
         return duals[:-1]
 
     def assign(self, solved: Floats, values: Floats) -> None:
+        """Write the values of the system's columns into a solution of the program."""
         self.columns.assign(solved, padded(values, self.columns.shape[0]))
 
     def _add_columns(self) -> None:

@@ -1,4 +1,7 @@
-"""What ramps leave open to each unit, once its commitment is known. All above minimum output."""
+"""The outputs that ramps leave open to each unit, once its commitment is known.
+
+All figures are MW above the unit's minimum output.
+"""
 
 from typing import NamedTuple
 
@@ -9,7 +12,7 @@ from uc_models.model.fleet import Fleet
 
 
 class Limits(NamedTuple):
-    """Those that do not depend on the dispatch."""
+    """The limits on a unit that follow from its commitment, whatever its dispatch."""
 
     ceiling: Floats  # On available power: capacity, start-up and shutdown
     most: Floats  # On output
@@ -18,12 +21,15 @@ class Limits(NamedTuple):
 
 
 class Envelope(NamedTuple):
+    """The range of output that a unit can reach in each period, through all its ramps."""
+
     low: Floats  # The least output. Where it lies above the most, the commitment cannot be run.
     high: Floats  # The most output
     reach: Floats  # The most available power, which counts as reserve
 
 
 def limits(fleet: Fleet, on: Flags, units: Ints | slice = slice(None)) -> Limits:
+    """The limits for this commitment. With `units`, `on` holds only their rows."""
     was_on, span = fleet.was_on(on, units), fleet.span[units, None]
     stays, stops = on & was_on, (was_on & ~on)[:, 1:]
     up = np.where(stays, fleet.ramp_up[units], span)
@@ -38,6 +44,7 @@ def limits(fleet: Fleet, on: Flags, units: Ints | slice = slice(None)) -> Limits
 
 
 def envelope(fleet: Fleet, on: Flags, units: Ints | slice = slice(None)) -> Envelope:
+    """The envelope for this commitment. With `units`, `on` holds only their rows."""
     ceiling, most, up, down = limits(fleet, on, units)
     climbed, dropped = up.cumsum(axis=1), down.cumsum(axis=1)
     high = np.minimum(_reachable(most, climbed, dropped), most)

@@ -27,6 +27,8 @@ COSTS = ("base_cost", "slopes", "start_fee", "stop_fee")
 
 @dataclass(frozen=True, eq=False)
 class Fleet:
+    """The units' limits and costs, with hours, outages and the initial state worked in."""
+
     problem: Problem  # Its units and periods may be more than this fleet's.
     index: Ints  # Each unit's place in the problem
     p_min: Floats
@@ -60,37 +62,42 @@ class Fleet:
 
     @property
     def size(self) -> int:
+        """The number of units."""
         return len(self.index)
 
     @property
     def periods(self) -> int:
+        """The number of periods."""
         return int(self.room.shape[1])
 
     @property
     def is_huge(self) -> bool:
-        """So large that one dispatch with ramps takes seconds."""
+        """Whether the fleet is so large that one dispatch with ramps takes seconds."""
         return self.size * self.periods >= 60_000
 
     @property
     def is_large(self) -> bool:
-        """Too large for dives, repeated local search, or any hope of a quick whole MILP."""
+        """Whether the fleet is too large for dives, repeated local search or a quick MILP."""
         return self.size * self.periods >= LARGE
 
     @property
     def costs_vary(self) -> bool:
+        """Whether any cost differs from period to period."""
         return self.slopes.shape[2] > 1
 
     @cached_property
     def has_floors(self) -> bool:
+        """Whether any unit has a minimum by period above its `p_min`."""
         return bool(self.floor.any())
 
     @cached_property
     def ramps_bind(self) -> Flags:
+        """By unit, whether a ramp can ever hold it back."""
         return np.minimum(self.ramp_up, self.ramp_down).min(axis=1) < self.span - TINY
 
     @cached_property
     def limits_bind(self) -> Flags:
-        """Whether a ramp, or a start-up or shutdown limit, can ever hold the unit back."""
+        """By unit, whether a ramp or a start-up or shutdown limit can ever hold it back."""
         ends = np.minimum(self.start_room, self.stop_room).min(axis=1)
         return self.ramps_bind | (ends < self.span - TINY)
 
@@ -102,13 +109,13 @@ class Fleet:
 
     @cached_property
     def average_cost(self) -> Floats:
-        """Per MW at full output."""
+        """By unit and period, the cost per MW at full output."""
         full = self.base_cost + (np.diff(self.edges)[:, :, None] * self.slopes).sum(axis=1)
         return full / np.maximum(self.p_min + self.span, TINY)[:, None]
 
     @cached_property
     def twins(self) -> list[int]:
-        """By unit: equal where two have the same choices at the same costs."""
+        """A label for each unit, equal where two have the same choices at the same costs."""
         lags = np.where(self.lags < np.inf, self.lags, 0).max(axis=1)
         rest = np.minimum(self.initial_age, lags) * ~self.initial_on
         past = [rest, self.initial_above * self.limits_bind]
@@ -120,18 +127,20 @@ class Fleet:
 
     @cached_property
     def typical_price(self) -> float:
-        """The scale of prices and penalties."""
+        """The median average cost, which sets the scale of multipliers and penalties."""
         return typical_size(self.average_cost)
 
     def by_period(self, costs: Floats) -> Floats:
+        """Costs with a column for each period, also where they do not vary."""
         return np.broadcast_to(costs, (*costs.shape[:-1], self.periods))
 
     def select(self, units: Ints) -> "Fleet":
+        """The fleet of these units alone."""
         by_unit = [field.name for field in fields(self)[1:]]
         return replace(self, **{name: getattr(self, name)[units] for name in by_unit})
 
     def during(self, periods: slice, on: Flags, above: Floats) -> "Fleet":
-        """These periods alone, from the state in which this dispatch leaves the units."""
+        """The fleet in these periods alone, from the state in which this dispatch leaves it."""
         varying = BY_PERIOD + COSTS * self.costs_vary
         part = replace(self, **{name: getattr(self, name)[..., periods] for name in varying})
         if not (first := periods.start):
@@ -152,15 +161,17 @@ class Fleet:
         )
 
     def was_on(self, on: Flags, units: Ints | slice = slice(None)) -> Flags:
+        """For each period, whether each unit was on in the one before."""
         return np.concatenate([self.initial_on[units, None], on[:, :-1]], axis=1)
 
     def widths(self, low: Floats, high: Floats) -> Floats:
-        """By `segments` and period: how much of each lies between these outputs."""
+        """By `segments` and period, how much of each segment lies between these outputs."""
         unit, k = self.segments
         begin, end = self.edges[unit, k, None], self.edges[unit, k + 1, None]
         return np.maximum(np.minimum(high[unit], end) - np.maximum(low[unit], begin), 0)
 
     def start_cost(self, unit: int | Ints, periods_off: Any) -> Floats:
+        """The cost of a start after so many periods off."""
         reached = (self.lags[unit, 1:] <= np.asarray(periods_off)[..., None] + TINY).sum(axis=-1)
         return self.start_costs[unit, reached]
 
@@ -178,7 +189,7 @@ class Fleet:
         return np.bincount(rows, paid, len(units)).astype(float)
 
     def running_cost(self, on: Flags, above: Floats) -> Floats:
-        """Eq. 3, by unit and period."""
+        """The cost of running (eq. 3), by unit and period."""
         return self._along_curves(self.base_cost * on, self.slopes, above)
 
     def fuel(self, on: Flags, above: Floats) -> Floats:
@@ -187,11 +198,12 @@ class Fleet:
         return self._along_curves(fixed, self.heat_slopes[:, :, None], above)
 
     def cost(self, on: Flags, above: Floats) -> float:
-        """Eq. 1, on the segments."""
+        """The units' whole cost (eq. 1), on the segments."""
         switches = self.switch_costs(on, np.arange(self.size))
         return float(self.running_cost(on, above).sum() + switches.sum())
 
     def above(self, schedule: Schedule) -> Floats:
+        """A schedule's outputs above the units' minimum."""
         return schedule.power - self.p_min[:, None] * schedule.commitment
 
     def _switch_cost(self, row: bytes, unit: int) -> float:

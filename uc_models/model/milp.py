@@ -16,7 +16,10 @@ if TYPE_CHECKING:
 
 
 class Milp:
-    """`groups` of identical units are counted together, which only `tight` can do."""
+    """The whole problem as a program.
+
+    Only `tight` can count `groups` of identical units together.
+    """
 
     def __init__(
         self,
@@ -35,7 +38,7 @@ class Milp:
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """What a model was built from. It travels with the model, as `model.uc_layout`."""
+    """What a Pyomo model was built from. It travels with the model, as `model.uc_layout`."""
 
     milp: Milp
     formulation: str
@@ -45,10 +48,12 @@ class Layout:
 
     @property
     def system(self) -> System:
+        """The system that the model states."""
         return self.milp.system
 
 
 def layout_of(model: "ConcreteModel") -> Layout:
+    """The layout of a model from `build_model`. Anything else is refused."""
     layout = getattr(model, "uc_layout", None)
     if not isinstance(layout, Layout):
         raise InputError(

@@ -18,6 +18,7 @@ from uc_models.solvers.program import Program
 
 
 def schedule_of(system: System, solution: Solution) -> Schedule:
+    """The schedule that a solution stands for."""
     on, above, values, _ = solution
     return _schedule(system, on, (system.fleet.p_min[:, None] + above) * on, values)
 
@@ -53,7 +54,10 @@ def _schedule(system: System, on: Any, power: Floats, values: Floats) -> Schedul
 
 
 def solution_of(system: System, schedule: Schedule) -> Solution:
-    """The schedule must be aligned. Columns that it does not record get their cheapest values."""
+    """The solution that a schedule stands for.
+
+    The schedule must be aligned. Columns that it does not record get their cheapest values.
+    """
     fleet, on = system.fleet, schedule.commitment == 1
     above = np.maximum(fleet.above(schedule), 0) * on
     values = _recorded_values(system, schedule)
@@ -101,6 +105,7 @@ def with_ties_broken(system: System, solution: Solution) -> Solution:
 
 
 def with_totals(system: System, on: Any, above: Floats, values: Floats) -> Floats:
+    """The values, with each column that is a total worked out from its parts."""
     terms = system.terms
     values = np.append(values, np.zeros(len(terms.cost) - len(values)))
     values[terms.total_columns] = 0

@@ -1,4 +1,4 @@
-"""All that a unit shows the rest of the system, in each period."""
+"""Signals: the only variables of a unit that the system's rows may hold."""
 
 from dataclasses import replace
 from enum import IntEnum
@@ -11,6 +11,8 @@ from uc_models.model.fleet import Fleet
 
 
 class Signal(IntEnum):
+    """What a unit shows the rest of the system in each period."""
+
     ON = 0
     START = 1
     STOP = 2  # In the first period off
@@ -22,7 +24,7 @@ class Signal(IntEnum):
 def signal_values(
     fleet: Fleet, signal: Signal, on: Flags, above: Floats, reach: Floats | None = None
 ) -> Floats:
-    """By unit and period. `reach` is the available power above minimum, where that is known."""
+    """A signal's values by unit and period. `reach` is the available power above minimum."""
     match signal:
         case Signal.ON:
             return on.astype(float)
@@ -40,7 +42,7 @@ def signal_values(
 
 
 def signal_sizes(fleet: Fleet, signal: Signal) -> Floats:
-    """By unit: the most that the signal can be."""
+    """By unit, the most that the signal can be."""
     if signal == Signal.FUEL:
         rise = (np.diff(fleet.edges) * np.maximum(fleet.heat_slopes, 0)).sum(axis=1)
         return fleet.base_heat + rise + fleet.start_heat
@@ -49,9 +51,9 @@ def signal_sizes(fleet: Fleet, signal: Signal) -> Floats:
 
 
 def net_of(fleet: Fleet, prices: Floats) -> Fleet:
-    """The fleet with what it earns at these prices taken off its costs.
+    """The fleet with what it earns at these signal prices taken off its costs.
 
-    Available power counts as the whole capacity, so this is good for a search, and not a bound.
+    Available power counts as the whole capacity, so this is good for a search, and is no bound.
     """
     on, start, stop, power, reach, fuel = prices
     earned = on + (power + reach) * fleet.p_min[:, None] + reach * fleet.room

@@ -1,4 +1,4 @@
-"""Which units are the same in all that a model can see, their initial state aside."""
+"""Symmetry aggregation: which units a MILP may count together, as one integer."""
 
 from collections import defaultdict
 
@@ -15,7 +15,11 @@ SHARED = (
 
 
 def identical_groups(system: System) -> list[Ints]:
-    """Every unit in one group. A unit whose ramps can bind is alone in its group."""
+    """The groups of units that are the same in all that a model can see.
+
+    Their initial state may differ. A unit whose ramps can bind is alone in its group, since a count
+    of such units could ramp as none of them can.
+    """
     fleet = system.fleet
     figures = [getattr(fleet, name) for name in SHARED]
     figures.append(fleet.must_on & ~initially_held(fleet, on=True))
@@ -32,6 +36,6 @@ def identical_groups(system: System) -> list[Ints]:
 
 
 def initially_held(fleet: Fleet, *, on: bool) -> Flags:
-    """The first periods, in which a unit must stay as it began."""
+    """By unit, the first periods in which it must stay on, or off, as it began."""
     held = fleet.must_on if on else fleet.must_off
     return np.logical_and.accumulate(held, axis=1) & (fleet.initial_on[:, None] == on)

@@ -1,7 +1,7 @@
-"""The system: columns, and rows over those columns and the units' signals.
+"""The system: all that couples the units, as columns and rows over those and the units' signals.
 
-Each feature adds its own here. The Pyomo model, the dispatch, the prices, the bound and the small
-MILPs are all made from this one description, and know no feature by name.
+Each feature adds its own here. The Pyomo model, the dispatch, the prices, the Lagrangian dual and
+the sub-MILPs are all made from this one description, and know no feature by name.
 """
 
 from collections.abc import Sequence
@@ -25,7 +25,10 @@ Owner = str | Sequence[Any] | None  # Whose columns or rows these are: one's, ea
 
 
 class Solution(NamedTuple):
-    """Columns and rows that were added since it was found are at zero."""
+    """A commitment with its dispatch.
+
+    Columns and rows that were added since it was found are zero.
+    """
 
     on: Flags
     above: Floats
@@ -34,7 +37,10 @@ class Solution(NamedTuple):
 
 
 class Shortfall(NamedTuple):
-    """What it means that a row cannot be kept. `{}` in the text stands for the row's owner."""
+    """What it means that a row is violated, for messages and for the slack that stands for it.
+
+    `{}` in the text stands for the row's owner.
+    """
 
     text: str
     advice: str = ""
@@ -44,6 +50,8 @@ class Shortfall(NamedTuple):
 
 
 class Rule(NamedTuple):
+    """A named block of the system's rows."""
+
     block: Block
     owner: Owner
     period: Ints  # By row, or -1
@@ -62,7 +70,7 @@ class Record(NamedTuple):
 
 
 class Quote(NamedTuple):
-    """A price of the result: what one more of a rule's limit costs, up to `cap`."""
+    """A rule whose dual is a price of the result: what one more of its limit costs, up to `cap`."""
 
     field: str
     rule: Rule
@@ -73,11 +81,10 @@ class Quote(NamedTuple):
 
 
 class Recorder(Protocol):
-    """Series of the schedule that are not linear in the columns."""
+    """Works out series of the schedule that are not linear in the columns."""
 
-    def series(
-        self, system: "System", on: Flags, above: Floats, values: Floats
-    ) -> dict[str, Any]: ...
+    def series(self, system: "System", on: Flags, above: Floats, values: Floats) -> dict[str, Any]:
+        """Those series, by the schedule's field."""
 
 
 class Plant(NamedTuple):
@@ -94,7 +101,7 @@ class Plant(NamedTuple):
 
 
 class Allowance(NamedTuple):
-    """A limit over many periods, which windows must share out."""
+    """A limit over many periods, such as a budget, which the windows of a rolling run must share."""
 
     name: str
     kind: str
@@ -106,7 +113,7 @@ class Allowance(NamedTuple):
 
 
 class Separator(Protocol):
-    """A network's limits: too many rows to list, and so added as solutions break them."""
+    """Row and column generation for a network, whose flow limits are too many to list."""
 
     kinds: Ints  # By unit: equal where these rows could not tell two units apart
     overload: Ints  # By limit and period: its column, or -1
@@ -116,25 +123,27 @@ class Separator(Protocol):
         """Add the rows that another description of the same problem has needed."""
 
     def flows_at(self, system: "System", cells: Ints) -> Linear:
-        """At these flat positions of an array by line or link, and period."""
+        """The flows at these flat positions of an array by line or link, and period."""
 
-    def separate(self, system: "System", power: Floats, values: Floats) -> bool: ...
+    def separate(self, system: "System", power: Floats, values: Floats) -> bool:
+        """Add the rows that this solution violates, and return whether there were any."""
 
     def generate_columns(self, system: "System", multipliers: Floats | None) -> bool:
-        """Those that would pay at these prices on the rows; with none, all."""
+        """Add the columns with a negative reduced cost, or with no multipliers all of them."""
 
     def gain_of_missing_columns(self, system: "System", multipliers: Floats) -> float:
-        """What the columns that are not there yet would earn."""
+        """What the columns that are not there yet would earn at these multipliers."""
 
     def congestion(self, system: "System", multipliers: Floats) -> Floats:
-        """By bus and period: what a MW there costs beyond its island's balance."""
+        """By bus and period, the congestion component of the LMP."""
 
-    def binding(self, system: "System", multipliers: Floats) -> list[BindingLimit]: ...
+    def binding(self, system: "System", multipliers: Floats) -> list[BindingLimit]:
+        """The limits whose multipliers are not zero."""
 
 
 @dataclass
 class Requirement:
-    """What the units must give together in each period, for the heuristic and for quick proofs."""
+    """What the units must give together in each period, for heuristics and quick proofs."""
 
     mw: Linear
     excused: Floats  # The MW of it that may go short
@@ -142,6 +151,7 @@ class Requirement:
     rule: Rule | None = None  # The one that says no more than this
 
     def add(self, mw: Any, price: Any) -> None:
+        """Require this much more. It may go short at `price`, or not at all if that is None."""
         price = np.inf if price is None else price
         self.mw = self.mw + mw
         asked = mw.constant if isinstance(mw, Linear) else mw
@@ -159,6 +169,12 @@ class _Shared:
 
 
 class System:
+    """The columns and rows that couple a fleet's units.
+
+    A system that is `for_pyomo` states its flows with angles, and holds all that it can from the
+    start, since a user may edit it or give it to a solver of their own.
+    """
+
     def __init__(self, fleet: Fleet, for_pyomo: bool = False) -> None:
         self.is_for_pyomo, self.buses = for_pyomo, Buses(fleet.problem)
         self.fleet, self.problem, self.hours = fleet, fleet.problem, fleet.problem.period_hours
@@ -184,13 +200,13 @@ class System:
         )
 
     def with_fleet(self, fleet: Fleet) -> "System":
-        """The same rows, round the same units with other costs or fewer choices."""
+        """A view with the same rows, round the same units with other costs or fewer choices."""
         twin = copy(self)
         twin.fleet = fleet
         return twin
 
     def forced(self, cells: Any, on: Any) -> "System":
-        """With these units' periods held on or off."""
+        """A view in which these unit-periods are fixed on or off."""
         must_on, must_off = self.fleet.must_on.copy(), self.fleet.must_off.copy()
         must_on[cells] |= on
         must_off[cells] |= np.logical_not(on)
@@ -204,14 +220,17 @@ class System:
     # What a feature uses
 
     def signal(self, signal: Signal) -> Linear:
-        """By unit and period. Signals are the columns below zero."""
+        """A signal by unit and period, for use in rows. Signals are the columns below zero."""
         cells = self.fleet.room.size
         everywhere = np.ones(self.fleet.room.shape, dtype=bool)
         return Linear.of_columns(~(signal * cells + np.arange(cells)), everywhere)
 
     @cached_property
     def thermal(self) -> Linear:
-        """The units' output together. As one column it gives a MILP solver better cuts."""
+        """The units' output together.
+
+        As a column of its own, it gives a MILP solver better cuts.
+        """
         return self.total("thermal", self.signal(Signal.POWER).sum(axis=0), rule="total_output")
 
     def columns(
@@ -226,9 +245,10 @@ class System:
         where: Any = True,
         period: Ints | None = None,
     ) -> Linear:
-        """One a period, or one for each owner in its `period`. `cost` is by the hour.
+        """Add columns: one a period, or one for each owner in its `period`.
 
-        A column that stands in several rows needs finite bounds, or most multipliers prove nothing.
+        `cost` is by the hour. A column that stands in several rows needs finite bounds, or the dual
+        is finite at few multipliers.
         """
         axes = self._axes(of, by_period=period is None)
         added = self.program.columns(name, axes, low=low, high=high, whole=whole, where=where)
@@ -251,7 +271,11 @@ class System:
         period: Ints | None = None,
         cut: bool = False,
     ) -> Rule:
-        """`lack` is for either side or for each, and None for rows that can always be kept."""
+        """Add rows.
+
+        `shortfall` says what a violation means, for either side or for each, and is None for rows
+        that can always be kept. A `cut` removes no schedule, and only raises bounds.
+        """
         shape = relation.body.shape
         by_period = len(shape) > (of is not None and not isinstance(of, str))
         block = self.program.require(
@@ -273,21 +297,23 @@ class System:
         return self.rules[-1]
 
     def total(self, name: str, parts: Linear, rule: str, *, idle: bool = False) -> Linear:
-        """A column for a sum. Rows may use it only if the sum is of signals alone."""
+        """Add a column that equals a sum. Rows may use it only if the sum is of signals alone."""
         column = self.columns(name, low=-np.inf, high=np.inf)
         self.totals.append((column, self.require(rule, parts == column, idle=idle, shortfall=None)))
         return column
 
     def inject(self, mw: Linear, bus: str | None) -> None:
+        """Add supply at a bus, by period."""
         self.buses.inject(mw.reshape(1, -1), np.array([self.buses.number(bus)]))
 
     def record(self, field: str, series: Linear, of: Owner = None) -> None:
+        """Have the schedule show this series in one of its fields."""
         if isinstance(of, str):
             of, series = [of], series.reshape(1, -1)
         self.records.append(Record(field, of, series))
 
     def give_up(self, rows: Ints) -> None:
-        """For a user's edits, which may also have changed bounds and costs."""
+        """Mark the system as edited by a user, and these rows as no longer in force."""
         for rule in self.rules:
             if (gone := np.isin(rule.block.numbers, rows)).any():
                 rule.idle[gone] = True
@@ -304,16 +330,17 @@ class System:
 
     @property
     def size(self) -> tuple[int, int]:
+        """The numbers of columns and rows, which only grow."""
         return self.program.width, self.program.height
 
     @property
     def column_periods(self) -> Ints:
-        """Or -1, for a column of no one period."""
+        """Each column's period, or -1 for a column of no one period."""
         return np.concatenate(self._shared.column_periods)
 
     @property
     def is_copper_plate(self) -> bool:
-        """Whether the three needs say all that there is to say."""
+        """Whether the balance and the two reserves are all that couples the units."""
         needs = (self.energy, self.upward, self.downward)
         simple = {id(need.rule) for need in needs} | {id(rule) for _, rule in self.totals}
         if self.separator or self.is_edited or any(id(rule) not in simple for rule in self.rules):
@@ -323,6 +350,7 @@ class System:
 
     @property
     def terms(self) -> Terms:
+        """The rows as they now stand, sorted for the Lagrangian dual."""
         shared = self._shared
         if shared.terms is None or shared.terms.size != self.size:
             shared.terms = Terms(
@@ -336,6 +364,7 @@ class System:
         return shared.terms
 
     def value(self, linear: Linear, on: Flags, above: Floats, values: Floats) -> Floats:
+        """The value of an expression in columns and signals, under this dispatch."""
         own, on_signals = split(linear, self.fleet.room.size)
         total = own.value(padded(values, self.program.width))
         for signal, part in on_signals.items():
@@ -343,15 +372,19 @@ class System:
         return total
 
     def objective(self, solution: Solution) -> float:
+        """A solution's cost on the segments."""
         on, above, values, _ = solution
         return self.fleet.cost(on, above) + float(self.value(self.program.cost, on, above, values))
 
     def separate(self, power: Floats, values: Floats) -> bool:
+        """Add the flow rows that this dispatch violates, and return whether there were any."""
         return self.separator is not None and self.separator.separate(self, power, values)
 
     def generate_columns(self, multipliers: Floats | None = None) -> bool:
+        """Add the columns that would pay at these multipliers; with none, all columns."""
         return self.separator is not None and self.separator.generate_columns(self, multipliers)
 
 
 def padded(values: Floats, length: int) -> Floats:
+    """The values with zeros for the columns or rows that were added since."""
     return np.append(values, np.zeros(length - len(values)))

@@ -15,13 +15,15 @@ FEW = 6  # Switches in doubt, up to which each is tried both ways
 
 
 def prohibitive_price(system: System) -> float:
-    """Per MW: far above anything that keeping a row could cost."""
+    """A price per MW of slack that is far above anything that keeping a row could cost."""
     fleet, costs = system.fleet, np.abs(system.terms.cost)
     costs = np.append(costs, system.energy.price[np.isfinite(system.energy.price)])
     return 1e3 * max(np.abs(fleet.slopes).max(initial=0), fleet.typical_price, costs.max())
 
 
 class SystemLp:
+    """The LP of a program that holds the system. `guess` has likely multipliers."""
+
     def __init__(self, coupling: Coupling, guess: Floats | None = None, **options: object) -> None:
         self.coupling, self.system = coupling, coupling.system
         duals = None if guess is None else coupling.duals(guess)
@@ -47,7 +49,11 @@ class SystemLp:
         return solved
 
     def solve_with_whole_switches(self) -> LpSolution | None:
-        """Switches are rounded where that changes nothing else, and the others held one way."""
+        """Solve the LP, and make the binaries of stores and links whole.
+
+        Those are rounded where that changes nothing else. The others are fixed one way, and the LP
+        solved again, so the result is a schedule and no bound.
+        """
         program, matrix = self.coupling.program, None
         while (solved := self.solve()) and len(switches := self._switches()):
             if matrix is None or (len(matrix.cost), len(matrix.row_lower)) != (
@@ -71,6 +77,7 @@ class SystemLp:
         return solved.objective if (solved := self.lp.solve()) else np.inf
 
     def hold_switches(self, values: Floats) -> None:
+        """Fix the binaries of stores and links at these values of the system's columns."""
         held = np.zeros(self.coupling.program.width)
         self.coupling.assign(held, padded(values, self.system.program.width))
         self.lp.bound(self._switches(), *[np.round(held[self._switches()])] * 2)

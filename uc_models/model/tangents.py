@@ -1,4 +1,4 @@
-"""Tangents to the units' quadratic costs, which lie under them."""
+"""Outer approximation: tangents lie under the units' quadratic costs, and so give valid bounds."""
 
 from copy import deepcopy
 from dataclasses import replace
@@ -23,6 +23,7 @@ class Tangents:
         }
 
     def copy(self) -> "Tangents":
+        """A copy that can be refined on its own."""
         twin = Tangents(self.system, self.segments)
         twin.points = deepcopy(self.points)
         return twin
@@ -41,6 +42,7 @@ class Tangents:
         return added
 
     def under(self) -> System:
+        """The system with each quadratic replaced by the upper envelope of its tangents."""
         curves = [self._curve(unit) for unit in self.system.problem.units]
         return self.system.with_fleet(
             replace(self.system.fleet, **cost_arrays(self.system.problem, curves))

@@ -12,7 +12,7 @@ from uc_models.solvers.program import Program, compressed
 
 
 def split(linear: Linear, cells: int) -> tuple[Linear, dict[Signal, Linear]]:
-    """Its part in columns, with the constant; and by signal, its part in units and periods."""
+    """An expression's part in columns, with its constant, and its part in each signal."""
     shown = linear.terms(linear.column < 0)
     signal, cell = np.divmod(~shown.column, cells)
     bare = Linear(np.zeros(linear.shape), shown.cell, cell, shown.coef)
@@ -31,6 +31,8 @@ def wrong_way_round(on_signals: dict[Signal, Linear], low: Floats, high: Floats)
 
 
 class Terms:
+    """The system's constraint matrix, split into its columns' part and each signal's part."""
+
     def __init__(
         self,
         program: Program,
@@ -55,13 +57,13 @@ class Terms:
 
     @cached_property
     def live_signals(self) -> dict[Signal, Linear]:
-        """Without the idle rows."""
+        """Each signal's part, without the rows that cannot bind."""
         parts = {s: part.terms(~self.idle[part.cell]) for s, part in self.on_signals.items()}
         return {signal: part for signal, part in parts.items() if len(part.cell)}
 
     @cached_property
     def joins_units(self) -> Flags:
-        """By row: whether it holds a signal, or a total of them."""
+        """By row, whether it holds a signal or a total of signals."""
         joins = np.zeros(len(self.low), dtype=bool)
         for part in self.on_signals.values():
             joins[part.cell] = True
@@ -70,24 +72,28 @@ class Terms:
 
     @cached_property
     def in_own_rows(self) -> Flags:
-        """By column: whether rows without any unit bind it, as a store's level does its output."""
+        """By column, whether it stands in a row that holds no unit, as a store's level does."""
         own = ~self.joins_units & ~self.idle
         bound = np.zeros(len(self.cost), dtype=bool)
         bound[self.on_columns.column[own[self.on_columns.cell]]] = True
         return bound
 
     def completed(self, multipliers: Floats) -> Floats:
-        """With the price of each total's row that leaves its column no gain and no loss."""
+        """The multipliers, with each total's set so that its column has no reduced cost.
+
+        A total is a free column, so at any other multiplier the dual would be minus infinity.
+        """
         multipliers = multipliers.copy()
         multipliers[self.total_rows] = 0
         multipliers[self.total_rows] = -self.reduced_costs(multipliers)[self.total_columns]
         return multipliers
 
     def reduced_costs(self, multipliers: Floats) -> Floats:
+        """Each column's cost, less what these multipliers pay it."""
         return self.cost - self.on_columns.by_column(multipliers, len(self.cost))
 
     def signal_prices(self, multipliers: Floats, out: Floats | None = None) -> Floats:
-        """By signal, unit and period: what a unit earns at these prices on the rows."""
+        """By signal, unit and period, what a unit earns at these multipliers."""
         shape = self.fleet.room.shape
         out = np.zeros((len(Signal), *shape)) if out is None else out
         for signal, part in self.live_signals.items():
@@ -106,10 +112,7 @@ class Terms:
 
     @cached_property
     def _leverage(self) -> tuple[Floats, Floats]:
-        """By row: the MW that one of its units stands for, and how readily it answers its price.
-
-        Both are 1 for the sum of all units' output in a period.
-        """
+        """By row, `mw_per_unit` and `sensitivity`. Both are 1 for the sum of all output."""
         fleet, rows = self.fleet, len(self.low)
         capacity = np.maximum(fleet.p_min + fleet.span, TINY)
         worth, response = np.ones(rows), np.zeros(rows)

@@ -31,10 +31,12 @@ GET_CBC = "put `cbc` on the PATH (`apt install coinor-cbc`, `brew install cbc` o
 
 
 def is_installed(solver: str) -> bool:
+    """Whether the solver's package, or its command, is at hand."""
     return bool(find_spec(PACKAGES[solver]) if solver in PACKAGES else shutil.which(solver))
 
 
 def require_solver(solver: str) -> None:
+    """Refuse a solver that is not installed, and say how to get it."""
     if not is_installed(solver):
         how = f"`pip install {PACKAGES[solver]}`" if solver in PACKAGES else GET_CBC
         if solver in ("gurobi", "cplex", "xpress"):
@@ -43,13 +45,14 @@ def require_solver(solver: str) -> None:
 
 
 def cores_at_hand() -> int:
+    """The number of cores that this process may use."""
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
 
 
 def versions(solver: str) -> dict[str, str]:
-    """Of all that a run's outcome depends on."""
+    """The versions of all that a run's outcome depends on."""
     libraries = {name: _version(name) for name in ("highs", solver, "pyomo", "numpy")}
     return {"uc_models": __version__, **libraries}
 

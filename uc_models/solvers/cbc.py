@@ -22,6 +22,7 @@ START_VERDICT = re.compile(
 
 
 def solve(job: Job, report: Reporter) -> Finished:
+    """Solve the job with CBC, and report what it finds."""
     assert job.scratch
     summary, solution = job.scratch / "summary.txt", job.scratch / "solution.bin"
     summary.unlink(missing_ok=True)

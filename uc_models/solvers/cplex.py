@@ -31,6 +31,7 @@ class _Listener(cplex.callbacks.MIPInfoCallback):
 
 
 def solve(job: Job, report: Reporter) -> Finished:
+    """Solve the job with CPLEX, and report what it finds."""
     with cplex.Cplex() as model:
         log = LogStream(report, START_VERDICT)
         for stream in ("log", "results", "warning", "error"):

@@ -12,6 +12,8 @@ Outcome = Literal["solved", "infeasible", "unbounded", "stopped", "failed"]
 
 @dataclass(frozen=True)
 class Request:
+    """The settings of one MILP solve."""
+
     gap: float
     seed: int = 0
     threads: int = 1
@@ -28,23 +30,32 @@ class StartVerdict:
 
 @dataclass(frozen=True, eq=False)
 class Incumbent:
+    """A better solution, with a value for each column."""
+
     objective: float
     values: Floats
 
 
 @dataclass(frozen=True)
 class Bound:
+    """A higher dual bound."""
+
     value: float
 
 
 @dataclass(frozen=True)
 class LogLine:
+    """A line of the solver's own log."""
+
     text: str
 
 
 @dataclass(frozen=True)
 class Finished:
-    """A solver's own "unbounded" may mean infeasible. The runner's does not."""
+    """The last event of a solve.
+
+    A solver's own "unbounded" may mean infeasible. The runner's does not.
+    """
 
     outcome: Outcome
     detail: str = ""

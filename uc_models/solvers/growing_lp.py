@@ -12,11 +12,11 @@ from uc_models.solvers.program import Program
 
 
 class GrowingLp:
-    """`guess` has a likely dual for each row.
+    """An LP that keeps its basis while rows and columns are added, and bounds change.
 
-    The dual simplex method starts from duals of zero, and its first steps take time with the
-    square of the columns that they pass. So the guess is folded into the costs, which for
-    equations changes no solution.
+    `guess` has a likely dual for each row. The dual simplex method starts from duals of zero, and
+    its first steps take time with the square of the columns that they pass. So the guess is folded
+    into the costs, which for equations changes no solution.
     """
 
     def __init__(self, program: Program, guess: Floats | None = None, **options: object) -> None:
@@ -34,6 +34,7 @@ class GrowingLp:
         self.highs = load(shifted, **{"output_flag": False, "presolve": "off", **options})
 
     def solve(self) -> LpSolution | None:
+        """Solve the program as it now stands. None means that it is infeasible."""
         self._catch_up()
         solved = run_lp(self.highs)
         if solved is None:  # From nothing and with presolve, HiGHS often gets over rounding.
@@ -45,17 +46,23 @@ class GrowingLp:
         return solved
 
     def bound(self, columns: Ints, low: Floats, high: Floats) -> None:
+        """Change the bounds of these columns, which must be in rising order."""
         status = self.highs.changeColsBounds(len(columns), columns, low, high)
         require_ok(status, "a column's bounds")
 
     def reduced_costs(self) -> Floats:
+        """The last solution's reduced costs, by column."""
         return np.array(self.highs.getSolution().col_dual)
 
     def basis(self) -> Any:
+        """The present basis, for `return_to`."""
         return self.highs.getBasis()
 
     def return_to(self, basis: Any) -> None:
-        """Later rows are slack in it, and later columns at their lower bounds."""
+        """Restore an earlier basis.
+
+        Later rows are slack in it, and later columns at their lower bounds.
+        """
         self._catch_up()
         rows, columns = basis.row_status, basis.col_status
         basis.row_status = rows + [Place.kBasic] * (self.height - len(rows))
@@ -63,7 +70,9 @@ class GrowingLp:
         require_ok(self.highs.setBasis(basis), "a basis")
 
     def duals_up_to(self, objective: float) -> Floats | None:
-        """Those at which the dual simplex method passes this objective, if it does."""
+        """The duals at which the dual simplex method passes this objective, or None if it never
+        does.
+        """
         require_ok(self.highs.setOptionValue("objective_bound", objective), "a cutoff")
         solved = run_lp(self.highs, or_cut_off=True)
         require_ok(self.highs.setOptionValue("objective_bound", np.inf), "a cutoff")

@@ -18,6 +18,7 @@ STOPPED = (GRB.TIME_LIMIT, GRB.NODE_LIMIT, GRB.MEM_LIMIT, GRB.INTERRUPTED, GRB.S
 
 
 def solve(job: Job, report: Reporter) -> Finished:
+    """Solve the job with Gurobi, and report what it finds."""
     with gurobipy.Model() as model:
         variables, request = _load(model, job), job.request
         model.Params.MIPGap = request.gap

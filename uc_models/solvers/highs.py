@@ -37,13 +37,15 @@ EFFORTS: dict[str, dict[str, Any]] = {
 
 
 class LpSolution(NamedTuple):
+    """An optimal solution of an LP."""
+
     values: Floats
     duals: Floats
     objective: float
 
 
 def load(matrix: Matrix, **options: object) -> Any:
-    """A new Highs object each time: a reused one would start from its last solution."""
+    """A new Highs object that holds the matrix. A reused one would start from its last solution."""
     highs = highspy.Highs()
     defaults = {"log_to_console": False, "threads": 1}
     options.setdefault("user_objective_scale", objective_scale(matrix.cost))
@@ -62,17 +64,21 @@ def load(matrix: Matrix, **options: object) -> Any:
 
 
 def require_ok(status: Any, what: str) -> None:
-    """After a call that it refused, HiGHS goes on as if there had been none."""
+    """Raise an error if HiGHS refused a call. It would go on as if there had been none."""
     if status == highspy.HighsStatus.kError:
         raise SolverError(f"HiGHS refused {what}")
 
 
 def solve_lp(matrix: Matrix, **options: object) -> LpSolution | None:
-    """The optimum, or None where HiGHS finds none."""
+    """The LP's optimum, or None where HiGHS finds none."""
     return run_lp(load(matrix, output_flag=False, **options))
 
 
 def run_lp(highs: Any, *, or_cut_off: bool = False) -> LpSolution | None:
+    """Run a loaded LP within the deadline.
+
+    With `or_cut_off`, reaching the objective bound counts too.
+    """
     # A thread has a HiGHS scheduler of its own, and leaves this one free to hear Ctrl-C.
     stop, done = threading.Event(), threading.Event()
 
@@ -106,6 +112,7 @@ def run_lp(highs: Any, *, or_cut_off: bool = False) -> LpSolution | None:
 
 
 def solve(job: Job, report: Reporter) -> Finished:
+    """Solve the job with HiGHS, and report what it finds."""
     request = job.request
     options: dict[str, object] = {
         "mip_rel_gap": request.gap,

@@ -20,6 +20,8 @@ INFINITE = 1e20  # From here on, solvers take a number for infinity.
 
 @dataclass(frozen=True, eq=False)
 class Job:
+    """A MILP, with the solver, the settings, the MIP start and the time that it has."""
+
     solver: str
     matrix: Matrix
     request: Request
@@ -29,7 +31,7 @@ class Job:
 
     @property
     def seconds(self) -> float:
-        """What is left now. Ask last of all, since loading a model takes time too."""
+        """The time that is left. Ask for it last of all, since loading a model takes time too."""
         return min(max(self.ends - time.monotonic(), 0.01), 1e9)
 
     @property
@@ -48,7 +50,7 @@ class Job:
 
 
 class Reporter:
-    """Turns callbacks into events. None depends on the clock, so that runs repeat."""
+    """Turns a solver's callbacks into events. None depends on the clock, so that runs repeat."""
 
     def __init__(self, job: Job, emit: Callable[[Event], None], stop: threading.Event) -> None:
         self.stop, self._emit, self._matrix = stop, emit, job.matrix
@@ -56,41 +58,53 @@ class Reporter:
         self._objective, self._bound = math.inf, -math.inf
 
     def log(self, text: str, start_verdict: re.Pattern[str] | None = None) -> None:
-        """`start_verdict` matches the word on the start, and its group `taken` a good one."""
+        """Pass on a piece of the solver's log.
+
+        `start_verdict` matches the word on the start, and its group `taken` a good one.
+        """
         self._emit(LogLine(text))
         if self._awaits_verdict and start_verdict and (found := start_verdict.search(text)):
             self.verdict(bool(found["taken"]))
 
     def verdict(self, accepted: bool) -> None:
+        """Report, once, whether the solver took the MIP start."""
         if self._awaits_verdict:
             self._awaits_verdict = False
             self._emit(StartVerdict(accepted))
 
     def incumbent(self, solution: ArrayLike) -> None:
-        """Columns past the job's own were added for the solver, and are left out."""
+        """Report a solution if it is the best so far.
+
+        Columns past the job's own were added for the solver, and are left out.
+        """
         values = np.array(solution, dtype=float)[: len(self._matrix.cost)]
         if (objective := self._matrix.objective(values)) < self._objective:
             self._objective = objective
             self._emit(Incumbent(objective, values))
 
     def bound(self, value: float, *, last: bool = False) -> None:
-        """Small steps are left out, but for the last."""
+        """Report a dual bound.
+
+        Small steps are left out, but for the last.
+        """
         if abs(value) < INFINITE and (last or value - self._bound > 1e-5 * abs(value)):
             self._bound = value
             self._emit(Bound(value))
 
 
 class LogStream:
-    """For a solver that writes its log to a file object, in pieces of any size."""
+    """A file object for a solver that writes its log to one, in pieces of any size."""
 
     def __init__(self, report: Reporter, start_verdict: re.Pattern[str]) -> None:
         self._report, self._start_verdict, self._unfinished = report, start_verdict, ""
 
     def write(self, text: str) -> int:
+        """Pass on each line that is now whole."""
         *lines, self._unfinished = (self._unfinished + text).split("\n")
         for line in lines:
             self._report.log(line, self._start_verdict)
         return len(text)
 
     def flush(self) -> None:
+        """Do nothing, since whole lines are passed on at once."""
         pass

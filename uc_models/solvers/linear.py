@@ -12,7 +12,10 @@ _NONE = np.zeros(0, dtype=int)
 
 
 class Linear:
-    """Term k adds `coef[k]` times `column[k]` to the expression at the flat position `cell[k]`."""
+    """An array of affine expressions, stored as a list of terms.
+
+    Term k adds `coef[k]` times `column[k]` to the expression at the flat position `cell[k]`.
+    """
 
     __array_ufunc__ = None  # So that `array * linear` comes here
     __hash__ = None  # type: ignore[assignment]
@@ -26,12 +29,12 @@ class Linear:
 
     @staticmethod
     def of_columns(columns: Ints, where: Flags) -> "Linear":
-        """One column in each chosen cell, in order, and zero elsewhere."""
+        """An array with one column in each chosen cell, in order, and zero elsewhere."""
         return Linear(np.zeros(where.shape), np.flatnonzero(where), columns, np.ones(len(columns)))
 
     @staticmethod
     def joined(parts: Sequence["Linear"]) -> "Linear":
-        """All their cells in one row."""
+        """The cells of all the parts, in one flat array."""
         parts = [Linear(np.zeros(0)), *parts]
         firsts = np.cumsum([0, *(part.constant.size for part in parts)])
         return Linear(
@@ -43,6 +46,7 @@ class Linear:
 
     @property
     def shape(self) -> Shape:
+        """The array's shape."""
         return self.constant.shape
 
     def __add__(self, other: Any) -> "Linear":
@@ -85,6 +89,7 @@ class Linear:
         return (self - other).between(0, 0)
 
     def between(self, low: Any, high: Any) -> "Relation":
+        """The constraints that each expression lies from `low` to `high`."""
         body = Linear(np.zeros(self.shape), self.cell, self.column, self.coef)
         return Relation(body, low - self.constant, high - self.constant)
 
@@ -105,6 +110,7 @@ class Linear:
         return Linear(constant, owner, self.column[term], self.coef[term])
 
     def spread(self, shape: Shape) -> "Linear":
+        """The array broadcast to this shape."""
         if shape == self.shape:
             return self
         if not len(self.cell):
@@ -112,6 +118,7 @@ class Linear:
         return self.take(np.broadcast_to(self._positions(), shape))
 
     def reshape(self, *shape: int) -> "Linear":
+        """The same expressions in another shape."""
         return Linear(self.constant.reshape(shape), self.cell, self.column, self.coef)
 
     def added_into(self, shape: Shape, cells: Ints) -> "Linear":
@@ -121,12 +128,13 @@ class Linear:
         return Linear(constant, cells[self.cell], self.column, self.coef)
 
     def sum(self, axis: int | None = None) -> "Linear":
+        """The sum along an axis, or of all cells."""
         kept = self.constant.sum(axis, keepdims=True)
         cells = np.arange(kept.size).reshape(kept.shape)
         return self.added_into(kept.squeeze(axis).shape, cells)
 
     def shifted(self, by: int) -> "Linear":
-        """Moved that many places later along the last axis, with zeros where nothing arrives."""
+        """The array moved that many places later along its last axis, with zeros filling in."""
         length = self.shape[-1]
         origin, place = np.arange(length) - by, self.cell % length + by
         constant = np.roll(self.constant, by, axis=-1) * ((origin >= 0) & (origin < length))
@@ -134,28 +142,31 @@ class Linear:
         return moved.terms((place >= 0) & (place < length))
 
     def before(self, first: Any) -> "Linear":
-        """Each period's forerunner. `first` stands before the first one."""
+        """For each period, the expression of the period before. `first` precedes the first one."""
         first = first if isinstance(first, Linear) else Linear(first)
         return self.shifted(1) + first.reshape(*first.shape, 1) * (np.arange(self.shape[-1]) == 0)
 
     def lately(self, length: Ints) -> "Linear":
-        """Each cell's sum with those before it, `length` in all, as far as the last axis goes."""
+        """For each period, the sum over the last `length` periods, itself included."""
         length = np.minimum(np.broadcast_to(length, self.shape), np.arange(self.shape[-1]) + 1)
         cell, back = ragged(length.ravel())
         return self.take(cell - back).added_into(self.shape, cell)
 
     def terms(self, chosen: Flags | Ints) -> "Linear":
+        """The array with only the chosen terms."""
         return Linear(self.constant, self.cell[chosen], self.column[chosen], self.coef[chosen])
 
     def by_term(self, by_cell: Any) -> Any:
+        """For each term, the value that `by_cell` has for its cell."""
         return np.broadcast_to(by_cell, self.shape).ravel()[self.cell]
 
     def substituted(self, source: "Linear") -> "Linear":
-        """With each column replaced by the expression at that flat position of `source`."""
+        """The array with each column replaced by that flat position's expression in `source`."""
         replaced = source.take(self.column) * self.coef
         return replaced.added_into(self.shape, self.cell) + self.constant
 
     def value(self, values: Floats) -> Floats:
+        """The expressions' values, given the columns'."""
         return self._summed(self.coef * values[self.column])
 
     def extremes(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
@@ -169,7 +180,7 @@ class Linear:
         return np.bincount(self.column, weighted, columns).astype(float, copy=False)
 
     def assign(self, values: Floats, wanted: Any) -> None:
-        """For an array that `of_columns` made: set its columns' values."""
+        """Set the values of the columns in an array that `of_columns` made."""
         values[self.column] = self.by_term(wanted)
 
     def _summed(self, by_term: Floats) -> Floats:
@@ -182,12 +193,14 @@ class Linear:
 
 
 class Relation(NamedTuple):
+    """An array of constraints: `low <= body <= high`."""
+
     body: Linear  # With no constant
     low: Floats
     high: Floats
 
 
 def ragged(lengths: Ints) -> tuple[Ints, Ints]:
-    """For lists of these lengths laid end to end: each item's list, and its place in that."""
+    """For lists of these lengths laid end to end, each item's list and its place in that."""
     owner = np.repeat(np.arange(len(lengths)), lengths)
     return owner, np.arange(len(owner)) - (lengths.cumsum() - lengths)[owner]

@@ -23,10 +23,11 @@ PROHIBITIVE = 1e5  # Times the dearest cost
 def marginal_costs(
     matrix: Matrix, optimum: LpSolution, rows: Ints, caps: Floats, push: int = 1
 ) -> Floats:
-    """By row: the cost of one unit more, up to its cap; else of the last unit; else NaN.
+    """For each row, the cost of one unit more, up to its cap.
 
-    With a `push` of -1 the last unit goes first. Rows that the deadline leaves no time for get
-    their plain duals, which lie between the two ends.
+    Where no more can be had it is the cost of the last unit, and where the row cannot move at all
+    it is NaN. With a `push` of -1 the last unit goes first. Rows that the deadline leaves no time
+    for get their plain duals, which lie between the two ends.
     """
     moves = _Moves(matrix, optimum, rows)
     costs = np.minimum(moves.cost_of(push, np.arange(len(rows))), caps)
@@ -57,7 +58,7 @@ def with_free_directions(
 
 
 def fixed_lp(matrix: Matrix, values: Floats, directions: Ints) -> tuple[Matrix, LpSolution]:
-    """`with_free_directions`, for a MILP that is one matrix."""
+    """Solve a MILP's LP with its integer columns fixed, but for `directions` that can be free."""
 
     def solve(free: Ints) -> tuple[Matrix, LpSolution]:
         fixed = matrix.fixed(np.setdiff1d(np.flatnonzero(matrix.integer), free), values).relaxed()
@@ -69,7 +70,7 @@ def fixed_lp(matrix: Matrix, values: Floats, directions: Ints) -> tuple[Matrix, 
 
 
 def duals_towards(matrix: Matrix, optimum: LpSolution, push: Floats) -> Floats:
-    """One set of duals: those that still hold when the rows' limits move a little that way."""
+    """One consistent set of duals: those that hold when the rows' limits move a little that way."""
     cone, binding = _cone(matrix, optimum.values)
     for step in (push[binding], -push[binding]):
         moved = replace(cone, row_lower=cone.row_lower + step, row_upper=cone.row_upper + step)

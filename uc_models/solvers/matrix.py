@@ -30,7 +30,7 @@ def objective_scale(costs: Floats) -> int:
 
 @dataclass(frozen=True, eq=False)
 class Matrix:
-    """Minimise `cost @ x + offset`. The entries are stored row after row."""
+    """A MILP that minimises `cost @ x + offset`. Its entries are stored row after row."""
 
     cost: Floats
     lower: Floats
@@ -45,6 +45,7 @@ class Matrix:
 
     @property
     def entry_rows(self) -> Ints:
+        """The row of each entry."""
         return np.repeat(np.arange(len(self.row_lower)), np.diff(self.row_starts))
 
     def by_row(self) -> Iterator[tuple[list[int], list[float]]]:
@@ -54,13 +55,13 @@ class Matrix:
             yield columns[begin:end], entries[begin:end]
 
     def by_column(self) -> tuple[Ints, Ints, Floats]:
-        """Starts, rows and entries, stored column after column."""
+        """The starts, rows and entries of the same matrix, stored column after column."""
         order = np.argsort(self.columns, kind="stable")
         starts = np.searchsorted(self.columns[order], np.arange(len(self.cost) + 1))
         return starts, self.entry_rows[order], self.entries[order]
 
     def with_rows(self, rows: Ints) -> "Matrix":
-        """These rows alone, in this order."""
+        """The matrix with these rows alone, in this order."""
         lengths = np.diff(self.row_starts)[rows]
         starts = np.append(0, np.cumsum(lengths))
         kept = np.arange(starts[-1]) + np.repeat(self.row_starts[rows] - starts[:-1], lengths)
@@ -74,18 +75,24 @@ class Matrix:
         )
 
     def objective(self, values: Floats) -> float:
+        """The objective at these values."""
         return float(self.cost @ values) + self.offset
 
     def activity(self, values: Floats) -> Floats:
+        """Each row's left-hand side at these values."""
         terms = self.entries * values[self.columns]
         return np.bincount(self.entry_rows, terms, len(self.row_lower)).astype(float, copy=False)
 
     def reduced_costs(self, duals: Floats) -> Floats:
+        """Each column's cost, less what these duals pay it."""
         terms = self.entries * duals[self.entry_rows]
         return self.cost - np.bincount(self.columns, terms, len(self.cost))
 
     def broken_rows(self, values: Floats) -> Ints:
-        """A row that holds a NaN cannot be judged, and is not among them."""
+        """The rows that these values violate.
+
+        A row that holds a NaN cannot be judged, and is not among them.
+        """
         count, row = len(self.row_lower), self.entry_rows
         terms = self.entries * values[self.columns]
         activity = np.bincount(row, terms, count)
@@ -94,23 +101,27 @@ class Matrix:
         return np.flatnonzero(excess > tolerance)
 
     def out_of_bounds(self, values: Floats) -> Flags:
+        """For each column, whether its value breaks its bounds or its integrality."""
         fractional = self.integer & (np.abs(values - np.round(values)) > 1e-5)
         return fractional | (values < self.lower - 1e-5) | (values > self.upper + 1e-5)
 
     def accepts(self, values: Floats) -> bool:
+        """Whether the values are a whole and feasible solution."""
         unfit = np.isnan(values) | self.out_of_bounds(values)
         return not unfit.any() and not len(self.broken_rows(values))
 
     def tidied(self, values: Floats) -> Floats:
-        """With a solver's tolerances taken out: whole where they must be, and within bounds."""
+        """The values without a solver's tolerances: whole where they must be, and within bounds."""
         return (
             np.clip(np.where(self.integer, np.round(values), values), self.lower, self.upper) + 0.0
         )
 
     def relaxed(self) -> "Matrix":
+        """The LP relaxation."""
         return replace(self, integer=np.zeros_like(self.integer))
 
     def fixed(self, columns: Ints, values: Floats) -> "Matrix":
+        """The matrix with these columns fixed at their `values`, within their bounds."""
         lower, upper = self.lower.copy(), self.upper.copy()
         lower[columns] = np.maximum(lower[columns], values[columns])
         upper[columns] = np.minimum(upper[columns], values[columns])
@@ -118,7 +129,10 @@ class Matrix:
 
 
 def round_switches(matrix: Matrix, values: Floats, switches: Ints) -> Ints:
-    """Down where every row allows it, else up. Returns those that can go neither way."""
+    """Round these binary columns in place, down where every row allows it and else up.
+
+    Returns those that can go neither way.
+    """
     row = matrix.entry_rows
     for rounded in (np.round, np.floor, np.ceil):
         step = np.zeros(len(values))

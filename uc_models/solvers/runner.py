@@ -34,7 +34,10 @@ Inbox = queue.SimpleQueue[Event | None]
 
 
 class Runner:
-    """One child process serves a whole run, since starting one takes longer than a small solve."""
+    """Runs MILP solves, and streams their events.
+
+    One child process serves a whole run, since starting one takes longer than a small solve.
+    """
 
     def __init__(self) -> None:
         self._child: Child | None = None
@@ -62,6 +65,7 @@ class Runner:
         return self._through_files(job) if solver == "cbc" else self._in_child(job)
 
     def close(self) -> None:
+        """End the child process, if there is one."""
         if self._child:
             self._child.kill()
             self._child = None
@@ -106,7 +110,7 @@ class Runner:
 
 @contextmanager
 def copying_log(write: Callable[[str], object]) -> Iterator[None]:
-    """`write` gets each line that a solver logs for this thread."""
+    """Give `write` each line that a solver logs for this thread."""
     token = _LOG_READERS.set((*_LOG_READERS.get(), write))
     try:
         yield
@@ -115,6 +119,7 @@ def copying_log(write: Callable[[str], object]) -> Iterator[None]:
 
 
 def log_line(text: str) -> None:
+    """Pass one line of a solver's log to the logger, and to whoever is copying it."""
     solver_log.debug("%s", text)
     for write in _LOG_READERS.get():
         write(text)

@@ -17,6 +17,7 @@ START_VERDICT = re.compile(
 
 
 def solve(job: Job, report: Reporter) -> Finished:
+    """Solve the job with SCIP, and report what it finds."""
     model, request = pyscipopt.Model(), job.request
     variables = _load(model, job)
 

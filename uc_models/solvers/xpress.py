@@ -15,6 +15,7 @@ START_TAKEN = (1, 2, 3)  # As it was, with its integers fixed, or after a search
 
 
 def solve(job: Job, report: Reporter) -> Finished:
+    """Solve the job with Xpress, and report what it finds."""
     with warnings.catch_warnings(action="ignore"):  # That the licence is the community's
         model = xpress.problem()
     model.addMessageCallback(lambda _, __, text, kind: report.log(text or ""))

@@ -37,17 +37,22 @@ PRICING_GRACE = 0.5  # Seconds
 
 
 class Decided(BaseException):
-    """Ends a method from wherever it is: the gap is proven, or no schedule can exist."""
+    """Ends a method from wherever it is, since the gap is proven or no schedule can exist."""
 
 
 class Best(NamedTuple):
+    """The incumbent: the best checked schedule so far."""
+
     schedule: Schedule | None
     objective: float
     solution: Solution | None = None  # None in an edited model, which has columns of its own
 
 
 class Run:
-    """Methods offer schedules and bounds here. Only schedules that pass the checker are kept."""
+    """One solve.
+
+    Stages offer it schedules and bounds, and it keeps only what passes the checker.
+    """
 
     def __init__(
         self,
@@ -83,10 +88,12 @@ class Run:
 
     @property
     def seconds(self) -> float:
+        """The time since the run began."""
         return time.monotonic() - self.began
 
     @property
     def gap(self) -> float:
+        """The relative gap between the incumbent and the bound."""
         objective = self.best.objective
         if self.best.schedule is None:
             return math.inf
@@ -94,11 +101,12 @@ class Run:
 
     @property
     def cutoff(self) -> float:
-        """The bound that would prove the best schedule."""
+        """The bound that would prove the incumbent to the gap that was asked for."""
         return self.best.objective - self.options.gap * abs(self.best.objective)
 
     @property
     def status(self) -> Status:
+        """What is known so far. It is `optimal` once the gap is proven."""
         if self.best.schedule is None:
             return "infeasible" if self.infeasible else "unknown"
         allowed = max((self.options.gap + PRECISION) * abs(self.best.objective), self.resolution)
@@ -141,6 +149,7 @@ class Run:
         return max(self.options.time_limit - self.seconds, PRICING_GRACE)
 
     def request(self, **changes: Any) -> Request:
+        """The settings for a MILP solve: the run's own, but for these changes."""
         return replace(
             Request(self.options.gap, self.options.seed, self.options.threads), **changes
         )
@@ -199,25 +208,32 @@ class Run:
         return True
 
     def would_gain(self, objective: float) -> bool:
+        """Whether this objective would beat the incumbent's."""
         return objective < self.best.objective - 1e-11 * abs(objective)
 
     def keep(self, best: Best, source: str) -> None:
-        """For a schedule that has been checked."""
+        """Make a schedule that has been checked the incumbent."""
         self.best = best
         self._record(source)
 
     def raise_bound(self, bound: float, source: str) -> None:
+        """Take a lower bound on the whole problem.
+
+        A stage goes through `SearchState.raise_bound`.
+        """
         if math.isfinite(bound) and bound > self.bound:
             self.bound = bound
             self._record(source)
 
     def declare_infeasible(self, message: str | None = None) -> None:
+        """End the run as infeasible, which the caller has proven."""
         if self.best.schedule is None:
             self.infeasible, self.message = True, message
             raise Decided
         log.warning("The solver calls the problem infeasible, though a checked schedule exists.")
 
     def result(self, find_prices: Callable[[], Priced]) -> Result:
+        """The result as it stands, with prices if they were asked for."""
         (schedule, objective, solution), prices, separator = self.best, None, self.system.separator
         binding = (
             separator.binding(self.system, solution.multipliers) if separator and solution else []
@@ -246,7 +262,7 @@ class Run:
         )
 
     def _solver_stopped(self) -> None:
-        """It reached its limit, or heard Ctrl-C itself. Either way no stage should follow."""
+        """End the run, since the solver reached its time limit or heard Ctrl-C itself."""
         if deadline.seconds_left() > 2:
             self.message = "The solver stopped early."
         raise deadline.OutOfTime

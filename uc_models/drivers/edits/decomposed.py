@@ -20,7 +20,10 @@ Judge = Callable[[Floats, str], bool]
 
 
 class Decomposed(Run):
-    """`judge` keeps values for the model if they are its best, and says whether they are sound."""
+    """A run on an edited model's system.
+
+    `judge` keeps values for the model if they are its best, and returns whether they are feasible.
+    """
 
     def __init__(self, outer: Run, translation: Translation, judge: Judge) -> None:
         super().__init__(translation.system, outer.options, outer.runner, self._relay, outer.began)
@@ -28,6 +31,7 @@ class Decomposed(Run):
         self.stages = outer.stages
 
     def offer(self, solution: Solution, source: str, objective: float | None = None) -> bool:
+        """Keep a solution if it is the best so far, and feasible in the model as it stands."""
         objective = self.system.objective(solution)
         if not self.would_gain(objective):
             return False
@@ -43,7 +47,7 @@ class Decomposed(Run):
         return sound
 
     def mend(self, on: Flags) -> Floats | None:
-        """Values for the model, with this commitment if that can be."""
+        """Values for the model, with this commitment or one that is repaired from it."""
         if not self.fleet.is_large:
             self.offer_all(dispatched_or_repaired(self.system, on), "start")
         elif solution := dispatch(self.system, repaired_commitment(self.fleet, on)).solution:
@@ -53,6 +57,7 @@ class Decomposed(Run):
         return self.best.solution and self.translation.values(self.best.solution)
 
     def declare_infeasible(self, message: str | None = None) -> None:
+        """End the outer run as infeasible."""
         self.outer.declare_infeasible("No solution keeps all the model's constraints.")
 
     def _relay(self, progress: Progress) -> None:

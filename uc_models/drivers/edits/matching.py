@@ -18,7 +18,7 @@ APART = ("flow", "angle", "overload", "line_limit", "contingency_limit", "interf
 
 
 def namesakes(blocks: Sequence[Block], count: int, others: Sequence[Block]) -> Ints:
-    """For each column or row of these blocks: its number among the others, or -1."""
+    """For each column or row of these blocks, its number among the others, or -1."""
     found, by_name = np.full(count, -1), defaultdict(list)
     for other in others:
         by_name[other.name].append(other)
@@ -59,7 +59,7 @@ def in_system(milp: Milp, system: System, used: Flags) -> tuple[Linear, Flags]:
 
 
 def rows_in_system(milp: Milp, system: System, rows: Ints) -> Ints:
-    """For rows of the model that the system is to give up. The balance and totals must stay."""
+    """The system's rows for these rows of the model. The balance and the totals are declined."""
     built = milp.system
     twin = namesakes(built.program.row_blocks, built.program.height, system.program.row_blocks)
     twin[built.balance_rows] = twin[built.terms.total_rows] = -1

@@ -18,6 +18,8 @@ from uc_models.solvers.program import Columns, compressed
 
 
 class NormalForm(NamedTuple):
+    """A model's edits, in the form that a system can take."""
+
     edits: Edits
     meaning: Linear  # Of each of the model's variables
     ranges: Columns  # The bounds, with implied ones in place of infinite ones
@@ -25,6 +27,7 @@ class NormalForm(NamedTuple):
 
 
 def normal_form(reading: Reading) -> NormalForm:
+    """Simplify the edits. One that would widen our own variables is declined."""
     milp = reading.layout.milp
     edits, meaning = without_definitions(reading.edits(), milp.program.width)
     _require_ours_no_wider(reading, edits.bounds)

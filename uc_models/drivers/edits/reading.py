@@ -21,6 +21,8 @@ class DeclinedError(Exception):
 
 
 class Edits(NamedTuple):
+    """How a model differs from what was built."""
+
     bounds: Columns  # A fixed variable has its value for both.
     cost: Linear  # On top of the objective as it was built
     rows: Relation  # The user's own, and what was added to ours, with the limits as they stand
@@ -30,6 +32,8 @@ class Edits(NamedTuple):
 
 
 class Reading:
+    """A model as it stands, with each of its variables matched to the column that was built."""
+
     def __init__(self, model: ConcreteModel) -> None:
         self.layout, self.compiled = layout_of(model), compile_model(model)
         self.matrix, built = self.compiled.matrix, self.layout.variables
@@ -43,16 +47,17 @@ class Reading:
         self.fixed[self.is_fixed] = [built[k].value or 0 for k in np.flatnonzero(self.is_fixed)]
 
     def by_column(self, values: Floats) -> Floats:
-        """From the matrix's columns."""
+        """Values by built column, from values for the matrix's columns."""
         spread = self.fixed.copy()
         spread[self.place] = values
         return spread
 
     def in_matrix(self, by_column: Floats) -> Floats:
-        """NaN for those past the end."""
+        """Values for the matrix's columns, from values by built column. Those that lack are NaN."""
         return np.append(by_column, np.nan)[np.minimum(self.place, len(by_column))]
 
     def edits(self) -> Edits:
+        """The model less what was built."""
         matrix, built = self.matrix, self.layout.milp.program.matrix()
         whole = self.by_column(matrix.integer.astype(float)) == 1
         bounds = Columns(self.by_column(matrix.lower), self.by_column(matrix.upper), whole)

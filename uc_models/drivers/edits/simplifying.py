@@ -1,4 +1,4 @@
-"""Put a user's rows and variables in the form that prices can work with."""
+"""Presolve for a user's rows and variables, so that the Lagrangian dual can work with them."""
 
 import numpy as np
 
@@ -12,9 +12,9 @@ NOISE = 1e-9
 
 
 def without_definitions(edits: Edits, first_own: int) -> tuple[Edits, Linear]:
-    """A variable that an equation defines by ours alone gives way to its definition.
+    """Substitute each variable that an equation defines by ours alone.
 
-    The equation then holds that definition within the variable's bounds. Also returns what each
+    The equation then holds that definition within the variable's bounds. It also returns what each
     column stands for.
     """
     width = len(edits.bounds.low)
@@ -48,6 +48,7 @@ def without_definitions(edits: Edits, first_own: int) -> tuple[Edits, Linear]:
 
 
 def with_single_terms_as_bounds(edits: Edits) -> Edits:
+    """Turn each row that has a single term into a bound, and drop empty rows."""
     (body, low, high), (least, most, whole) = edits.rows, edits.bounds
     terms = np.bincount(body.cell, minlength=len(low))
     single = (terms == 1) & (edits.base < 0)
@@ -73,9 +74,9 @@ def _kept(edits: Edits, chosen: Flags) -> Edits:
 
 
 def closed(bounds: Columns, rows: Relation, cost: Floats, own: Flags) -> Columns:
-    """The `own` columns get bounds in place of infinite ones, where some optimum keeps them.
+    """Give the `own` columns finite bounds in place of infinite ones, where an optimum keeps them.
 
-    Either a row implies one, or no row can ask for more of a column that does not pay.
+    Either a row implies the bound, or no row can ask for more of a column that does not pay.
     """
     (body, low, high), (least, most, whole) = rows, bounds
     least, most, rising = least.copy(), most.copy(), body.coef > 0

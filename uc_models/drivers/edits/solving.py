@@ -36,6 +36,7 @@ log = logging.getLogger(__name__)
 def model_settings(
     model: ConcreteModel, formulation: str | None, segments: int | None
 ) -> tuple[str, int | None]:
+    """The formulation and the segments of a model. Asking for others is refused."""
     layout = layout_of(model)
     if formulation not in (None, layout.formulation) or segments not in (
         None,
@@ -53,7 +54,7 @@ def solve_edited(
     progress: Callable[[Progress], object] | None,
     began: float,
 ) -> Result:
-    """The best solution is left in the model's variables."""
+    """Solve a model from `build_model`, and leave the best solution in its variables."""
     for asked, what in (
         (options.method == "epl", "the method epl"),
         (options.exact, "exact"),
@@ -73,7 +74,10 @@ def solve_edited(
 
 
 class ModelSolve:
-    """`steer` adds to a fresh description what the model's own had besides its problem's rows."""
+    """One solve of a Pyomo model.
+
+    `steer` adds to a fresh description what the model's own had besides its problem's rows.
+    """
 
     def __init__(self, run: Run, model: ConcreteModel, steer: Steer | None = None) -> None:
         self.run, self.model, self.steer = run, model, steer
@@ -82,6 +86,7 @@ class ModelSolve:
         self.fractional: str | None = None  # A relaxed commitment that the last solution had
 
     def complete(self, start: Schedule | None) -> None:
+        """Run the method, and load the best solution into the model."""
         self.reading = Reading(self.model)
         self.run.set_resolution(self.reading.matrix.cost)
         try:
@@ -102,6 +107,7 @@ class ModelSolve:
                 self.reading.compiled.load(self.values)
 
     def decompose(self, start: Schedule | None) -> None:
+        """Run `auto` on the model's translation, unless an edit has none."""
         run = self.run
         try:
             inner = Decomposed(run, Translation(self.reading, self.steer), self.judge)
@@ -118,6 +124,7 @@ class ModelSolve:
             log.info("The model goes to hybrid, since %s.", cause, extra={"notice": True})
 
     def begin(self, start: Schedule | None, inner: Decomposed | None = None) -> None:
+        """Find a MIP start that keeps the edits, and offer it."""
         run, self.begun = self.run, True
         with run.stage("start"):
             values = starting_values(run, self.reading, start, mend=inner.mend if inner else None)
@@ -152,7 +159,7 @@ class ModelSolve:
         return added
 
     def offer(self, values: Floats, source: str) -> bool:
-        """Says whether the solution keeps the rows that the model has not got."""
+        """Offer a solution, and return whether it keeps the flow rows that the model lacks."""
         run, matrix, milp = self.run, self.reading.matrix, self.reading.layout.milp
         values = np.where(np.isnan(values), np.clip(0, matrix.lower, matrix.upper), values)
         if not run.would_gain(matrix.objective(values)):
@@ -165,7 +172,10 @@ class ModelSolve:
         return True
 
     def judge(self, values: Floats, source: str) -> bool:
-        """An edit may add supply, so the system's rules are judged on the model's own rows."""
+        """Keep values if they are feasible and the best, and return whether they are feasible.
+
+        An edit may add supply, so the system's rules are judged on the model's own rows.
+        """
         run, reading, matrix = self.run, self.reading, self.reading.matrix
         on = reading.layout.milp.units.on.column
         share = reading.by_column(values)[on]
@@ -185,6 +195,7 @@ class ModelSolve:
         return not faults
 
     def prices(self) -> Priced:
+        """The marginal prices of the best solution, from the model's own rows."""
         self.add_new_rows()
         matrix = self.reading.matrix
         assert self.values is not None

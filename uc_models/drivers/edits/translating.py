@@ -24,7 +24,10 @@ BROKEN = Shortfall("A row of the model is broken", unit="")
 
 
 class Translation:
-    """`system` has the same optimum as the model. `steer` adds what its own system had besides."""
+    """A system that has the same optimum as an edited model.
+
+    `steer` adds what the model's own system had besides its problem's rows.
+    """
 
     def __init__(self, reading: Reading, steer: Steer | None = None) -> None:
         self.reading, self.milp = reading, (milp := reading.layout.milp)
@@ -55,7 +58,7 @@ class Translation:
         self.system = with_held_units(system, milp.units, self.ranges)
 
     def values(self, solution: Solution) -> Floats:
-        """For the model's matrix."""
+        """A solution of the system, as values for the model's matrix."""
         built, system, (on, above, *_) = self.milp.system, self.system, solution
         found = padded(solution.values, system.program.width)
         ours = np.append(found, 0)[self.twin]

@@ -63,7 +63,7 @@ def with_costs(units: Plants, added: Floats) -> tuple[Fleet, Floats, float]:
 
 
 def with_held_units(system: System, units: Plants, ranges: Columns) -> System:
-    """On or off, wherever the bounds of `on` or `power` leave no choice."""
+    """The system with a unit fixed wherever the bounds of `on` or `power` leave it no choice."""
     low, high, _ = ranges
     on = (units.on.value(low) > 0.5) | (units.power.value(low) > TINY)
     off = (units.on.value(high) < 0.5) | (units.power.value(high) < units.p_min - TINY)
@@ -76,7 +76,7 @@ def with_held_units(system: System, units: Plants, ranges: Columns) -> System:
 def segments_as_signals(
     system: System, units: Plants, rows: Relation, name_of: Callable[[int], str]
 ) -> Linear:
-    """Each unit's segments in a row must add up to so much fuel, and so much power."""
+    """The rows' terms in segments, as terms in fuel and power. Others are declined."""
     fleet, (body, low, high) = system.fleet, rows
     place = np.full(max(body.column.max(initial=0), units.program.width) + 1, -1)
     place[units.segment.column] = units.segment.cell

@@ -1,1 +1,1 @@
-"""Between Pyomo models and matrices. Only this folder imports Pyomo as it loads."""
+"""The bridge between Pyomo models and matrices."""

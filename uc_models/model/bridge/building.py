@@ -12,12 +12,13 @@ from uc_models.runtime.collector import paused_collector
 
 
 def model_of(system: System, options: Options) -> ConcreteModel:
+    """The system and its fleet as a Pyomo model."""
     with paused_collector():
         return _in_pyomo(Milp(system, options.formulation, named=True), options)
 
 
 def add_new_rows(model: ConcreteModel) -> bool:
-    """Those that its system has gained since it was built. Says whether there were any."""
+    """Write the rows that its system has gained into a model, and return whether it had any."""
     layout = layout_of(model)
     first = layout.milp.program.height
     if added := layout.milp.coupling.catch_up():

@@ -31,6 +31,8 @@ UNDERSTOOD = {
 
 @dataclass(frozen=True, eq=False)
 class Compiled:
+    """A Pyomo model as a matrix, with the component behind each column and row."""
+
     matrix: Matrix
     variables: list[Any]  # By column. Fixed ones are constants, and have none.
     constraints: list[Any]  # By row. A fixed variable that is out of its bounds is a row too.
@@ -40,17 +42,19 @@ class Compiled:
         return np.array([variable.value for variable in self.variables], dtype=float)
 
     def load(self, values: Floats) -> None:
+        """Put values into the model's variables. NaN leaves a variable with none."""
         for variable, value in zip(self.variables, values.tolist(), strict=True):
             variable.set_value(None if value != value else value, skip_validation=True)
 
 
 def compile_model(model: ConcreteModel) -> Compiled:
+    """The model's active parts as a matrix. What a matrix cannot hold is refused by name."""
     with paused_collector():
         return _Compiler(linear=True).compile(model, [_the_objective(model)])
 
 
 def require_sound(model: ConcreteModel) -> None:
-    """For a model that goes to a file, which can hold more than a matrix can."""
+    """Refuse by name what a model file would lose. A file can hold more than a matrix can."""
     _require_understood(model, also=["SOSConstraint"])
     with paused_collector():
         objectives = list(model.component_data_objects(Objective, active=True))

@@ -12,7 +12,7 @@ Suffixes = dict[str, list[tuple[Any, float]]]
 
 
 def suffix_values(model: ConcreteModel) -> Suffixes:
-    """`dual` and `rc`: how the objective grows with a row's limit, and with a variable's bound."""
+    """The values of Pyomo's suffixes `dual` and `rc`, with the integer decisions fixed."""
     compiled = compile_model(model)
     matrix = compiled.matrix
     layout = getattr(model, "uc_layout", None)

@@ -44,7 +44,10 @@ SUFFIXES = {"dual", "rc"}
 
 @pyo.SolverFactory.register("uc_hybrid", doc="uc-models: a heuristic start, then the MILP solver")
 class HybridSolver:
-    """Options go in `options`, or to `solve`. `results.uc_result` is the full `Result`."""
+    """The solver behind `SolverFactory("uc_hybrid")`.
+
+    Options go in `options`, or to `solve`. `results.uc_result` is the full `Result`.
+    """
 
     name = "uc_hybrid"
 
@@ -52,15 +55,19 @@ class HybridSolver:
         self.options = Bunch(**(options or {}), **settings)
 
     def available(self, exception_flag: bool = True) -> bool:
+        """It always is, since HiGHS comes with the package."""
         return True
 
     def license_is_valid(self) -> bool:
+        """It needs no licence."""
         return True
 
     def warm_start_capable(self) -> bool:
+        """It makes its own MIP start."""
         return True
 
     def version(self) -> tuple[int, ...]:
+        """The version of uc-models."""
         return tuple(int(part) for part in __version__.split(".") if part.isdigit())
 
     def __enter__(self) -> "HybridSolver":
@@ -79,6 +86,7 @@ class HybridSolver:
         options: dict[str, Any] | None = None,
         **settings: Any,
     ) -> Any:
+        """Solve a model from `build_model`, and return Pyomo's results object."""
         from uc_models.drivers.solving import solve  # The one call upward, which the API forces
 
         given = {**self.options, **(options or {}), **settings}

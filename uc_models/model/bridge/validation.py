@@ -14,7 +14,7 @@ SMALLEST_ENTRY = 1e-9  # HiGHS drops these.
 
 
 def require_no_gaps(variable: Any) -> None:
-    """For a variable that is not continuous."""
+    """Refuse a discrete variable whose domain is not a run of whole numbers."""
     if not variable.is_integer():
         raise InputError(
             f"{variable.name} has the domain {variable.domain.name}, which is neither an interval "
@@ -26,6 +26,7 @@ def require_no_gaps(variable: Any) -> None:
 def require_numbers(
     matrix: Matrix, variables: list[Any], constraints: list[Any], objective: str
 ) -> None:
+    """Refuse a coefficient or a limit that is not finite, or is beyond solvers' range."""
     for k in np.flatnonzero(~(np.abs(matrix.entries) < LARGEST_ENTRY))[:1]:
         row, column = constraints[matrix.entry_rows[k]], variables[matrix.columns[k]]
         _refuse(f"{row.name}: the coefficient of {column.name}", matrix.entries[k], LARGEST_ENTRY)

@@ -25,7 +25,7 @@ Sets = Sequence[
 
 
 def add_variables(model: ConcreteModel, program: Program, sets: Sets) -> list[Any]:
-    """Returns them by column."""
+    """Add the program's columns to the model, and return the variables by column."""
     variables: list[Any] = [None] * program.width
     low, high, whole = (each.tolist() for each in program.bounds)
     for component, block in _components(model, program.column_blocks, sets, _variable):
@@ -46,7 +46,7 @@ def add_variables(model: ConcreteModel, program: Program, sets: Sets) -> list[An
 def add_constraints(
     model: ConcreteModel, program: Program, sets: Sets, variables: list[Any], first: int = 0
 ) -> list[Any]:
-    """The rows from `first` on. Returns them, with None for those that say nothing."""
+    """Add the rows from `first` on, and return the constraints by row. An empty row has None."""
     body, lows, highs = program.rows(first)
     rows = zip(expressions(body, variables), lows.tolist(), highs.tolist(), strict=True)
     blocks = [block for block in program.row_blocks if block.first >= first]
@@ -60,7 +60,7 @@ def add_constraints(
 
 
 def expressions(linear: Linear, variables: list[Any]) -> Iterator[Any]:
-    """One for each cell, in their flat order."""
+    """A Pyomo expression for each cell, in their flat order."""
     linear = compressed(linear)
     terms = [
         variables[column] if coef == 1 else MonomialTermExpression((coef, variables[column]))

@@ -23,9 +23,9 @@ FEATURES = [
 def describe(
     fleet: Fleet, *, for_pyomo: bool = False, also: Callable[[System], None] | None = None
 ) -> System:
-    """`for_pyomo` is for a user's model, which should have all that it can from the start.
+    """The system of a fleet's problem, with every feature.
 
-    `also` is one more feature, which may inject.
+    `also` is one more feature, which may inject power.
     """
     system = System(fleet, for_pyomo)
     for add_feature in filter(None, (also, *FEATURES)):

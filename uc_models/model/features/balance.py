@@ -19,10 +19,11 @@ SURPLUS = Shortfall(
     weight=10,
     remedy="less",
 )
-FEW_BUSES = 30  # With load. Past that, a network's shed columns come as prices ask for them.
+FEW_BUSES = 30  # With load. Past that, a network's shed columns are generated as needed.
 
 
 def add_balance(system: System) -> None:
+    """Add each island's power balance, with load shedding and surplus where they have a price."""
     buses, demand, price = system.buses, system.problem.demand, system.problem.shed_price
     _add_surplus(system)
     cap = np.inf if price is None else price * system.hours

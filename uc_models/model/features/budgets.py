@@ -14,6 +14,7 @@ UNITS = {"energy": "MWh", "fuel": "units of fuel", "co2": "t"}
 
 
 def add_budgets(system: System) -> None:
+    """Add a row for each side of each budget, with an overrun where it has a price."""
     for budget in system.problem.budgets:
         within = np.zeros(len(system.periods))
         within[budget.span] = 1

@@ -7,6 +7,7 @@ UNIT_IS_OFF = Shortfall("The flexible load {!r} must be served while its unit is
 
 
 def add_flexible_loads(system: System) -> None:
+    """Add each flexible load, whose value is a cost below zero."""
     for load in system.problem.flexible_loads:
         served = system.columns(
             "flexible_load", of=load.name, low=load.minimum, high=load.maximum, cost=-load.value

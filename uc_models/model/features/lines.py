@@ -5,6 +5,7 @@ from uc_models.model.system import System
 
 
 def add_lines(system: System) -> None:
+    """Add the DC power flow, and the separator that generates its limits."""
     network = system.problem.network
     if network is None or not (network.lines or network.links):
         return

@@ -8,6 +8,7 @@ from uc_models.solvers.linear import Linear
 
 
 def add_links(system: System) -> None:
+    """Add each link's flow, as a withdrawal at one bus and an injection at the other."""
     links = system.problem.network.links if system.problem.network else ()
     flows = [(_add_signed if link.signed else _add_link)(system, link) for link in links]
     system.link_flows = Linear.joined(flows).reshape(len(flows), len(system.periods))

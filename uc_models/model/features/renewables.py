@@ -11,7 +11,10 @@ from uc_models.solvers.linear import Linear
 
 
 def add_renewables(system: System) -> None:
-    """Those that nothing tells apart have one column, and each is curtailed by the same share."""
+    """Add the renewables' output.
+
+    Those that nothing tells apart have one column, and each is curtailed by the same share.
+    """
     plants, periods = system.problem.renewables, len(system.periods)
     groups = _alike(system.problem)
     high = np.array([each.maximum for each in plants]).reshape(-1, periods)

@@ -21,6 +21,8 @@ ADVICE = "Give it more members, or a shortfall_price."
 
 
 class Pools(NamedTuple):
+    """Sets of units whose headroom can be counted together."""
+
     of_unit: Ints  # Or -1
     serves: Flags  # By pool and product
     cap: Floats  # By pool and product: MW, and infinite where it cannot bind
@@ -28,7 +30,7 @@ class Pools(NamedTuple):
 
 
 def add_products(system: System, direction: str) -> Linear:
-    """Returns how much of the units' headroom they take."""
+    """Add one direction's reserve products, and return the units' headroom that they take."""
     products = [each for each in system.problem.reserves if each.direction == direction]
     taken = Linear(np.zeros(len(system.periods)))
     if not products:

@@ -18,6 +18,8 @@ DOWNWARD = Shortfall("Downward reserve is short", ADVICE, weight=1, remedy="less
 
 
 class Names(NamedTuple):
+    """What one of the two reserves is called in the model, the problem and the schedule."""
+
     rule: str
     asked: str
     short: str
@@ -25,6 +27,7 @@ class Names(NamedTuple):
 
 
 def add_reserves(system: System) -> None:
+    """Add the reserve products, and the paper's two reserves from the headroom that they leave."""
     fleet = system.fleet
     available = system.signal(Signal.AVAILABLE).sum(axis=0)
     names = Names(

@@ -9,6 +9,7 @@ TOO_OFTEN = Shortfall("The starts of {!r} exceed its max_starts", unit="")
 
 
 def add_start_limits(system: System) -> None:
+    """Add a row for each unit that has a `max_starts`."""
     limited = {row: u for row, u in enumerate(system.problem.units) if u.max_starts is not None}
     if not limited:
         return

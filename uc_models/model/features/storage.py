@@ -15,6 +15,7 @@ TOO_EMPTY = Shortfall("The store {!r} cannot reach its least level", ADVICE, 100
 
 
 def add_storage(system: System) -> None:
+    """Add each store's charge, discharge and level."""
     for store in system.problem.storage:
         _add_store(system, store)
 

@@ -1,6 +1,7 @@
-"""The paper's formulation, eqs. 5 to 17, with one binary variable a unit and period.
+"""The formulation of Carrión and Arroyo (2006), with one binary variable a unit and period.
 
-Ramps, which the paper leaves out, are written with that same one variable.
+It is `paper_model` in `milp.py`, extended to every feature and written as arrays. Ramps, which the
+paper leaves out, use that same one variable.
 """
 
 import numpy as np
@@ -80,18 +81,22 @@ def shutdown_limit(u: "CarrionArroyo") -> Rows:
 
 
 def ramp_down(u: "CarrionArroyo") -> Rows:
+    """Output falls by at most one ramp, or from the shutdown limit at a stop."""
     ramp = u.fleet.ramp_down
     fall = ramp + np.maximum(u.fleet.last_room - ramp, 0) * (1 - u.on)
     yield u.above_before - u.above <= fall, ramp < u.span - TINY
 
 
 class CarrionArroyo(Plants):
+    """The units' columns and rows in the paper's formulation."""
+
     ROWS = (
         *(capacity, segment_width, start_step, real_start, minimum_up_time, minimum_down_time),
         *(within_available, ramp_up, shutdown_limit, ramp_down),
     )
 
     def add_columns(self) -> None:
+        """Add the start payments, and starts and available power where they are needed."""
         fleet = self.fleet
         # Eq. 11 cannot price a start below zero, so that part of the cost is paid apart.
         self.income = np.maximum(-fleet.start_costs[:, :1], 0)
@@ -110,6 +115,7 @@ class CarrionArroyo(Plants):
         self.available = self.limited + fleet.room * ~self.has_available * self.on
 
     def assign_own(self, values: Floats, on: Flags, available: Floats) -> None:
+        """Set this formulation's own columns from a dispatch."""
         fleet, period = self.fleet, np.arange(self.fleet.periods)
         starts = on & ~fleet.was_on(on)
         before = np.where(fleet.initial_on, -1.0, -1 - fleet.initial_age)[:, None]

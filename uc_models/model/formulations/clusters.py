@@ -1,4 +1,4 @@
-"""Tell apart identical units that were counted together, which removed their symmetry.
+"""Disaggregation: from counts of identical units back to each unit's commitment.
 
 This is exact for units whose ramps cannot bind. They may differ in their initial state.
 """
@@ -14,7 +14,7 @@ Pairs = Counter[tuple[int, int]]  # By the periods of a stop and of the start th
 
 
 def split_counts(fleet: Fleet, starts: Ints, stops: Ints, past: Ints, promised: Pairs) -> Flags:
-    """A row for each member, from the solved counts, at no more than the model's cost."""
+    """A commitment for each member, from the solved counts, at no more than the model's cost."""
     min_up = fleet.min_up[0]
     running = dict.fromkeys(np.flatnonzero(fleet.initial_on).tolist(), -min_up)  # Since when
     resting = {m: int(past[m]) for m in np.flatnonzero(~fleet.initial_on).tolist()}

@@ -16,10 +16,11 @@ Rows = Iterator[tuple[Relation, Any]]  # Each with the cells in which it holds
 
 
 class Plants:
-    """A plant is one unit, or several identical ones that are counted together.
+    """The columns and rows that every formulation has.
 
-    Arrays are by plant and period. `fleet` has each plant's first member, and `members` them all.
-    `shown` names the signals that any row will ask for.
+    A plant is one unit, or several identical ones that are counted together. Arrays are by plant
+    and period. `fleet` has each plant's first member, and `members` has them all. `shown` names the
+    signals that any row will ask for.
     """
 
     ROWS: ClassVar[Sequence[Callable[[Any], Rows]]]
@@ -69,28 +70,35 @@ class Plants:
                 program.require(rule.__name__, axes, relation, where=where, doc=rule.__doc__ or "")
 
     def add_columns(self) -> None:
-        """The formulation's own, and the four expressions that are declared above."""
+        """Add the formulation's own columns, and set the four expressions declared above."""
         raise NotImplementedError
 
     def assign_own(self, values: Floats, on: Flags, available: Floats) -> None:
+        """Set the formulation's own columns from a dispatch."""
         raise NotImplementedError
 
     def axes(self, dimensions: int = 2) -> tuple[Sequence[Any], ...]:
+        """The labels of an array by plant; by plant and period; or by those and segment."""
         numbers = range(1, self.begin.shape[1] + 1)
         return {1: (self.names,), 2: (self.names, self.periods)}.get(
             dimensions, (self.names, numbers, self.periods)
         )
 
     def columns(self, name: str, **settings: Any) -> Linear:
+        """Add columns by plant and period."""
         return self.program.columns(name, self.axes(), **settings)
 
     def summed(self, by_member: Any) -> Floats:
+        """An array by member, summed by plant."""
         total = np.zeros((len(self.names), *by_member.shape[1:]))
         np.add.at(total, self.plant_of, by_member * 1.0)
         return total
 
     def signal(self, signal: Signal) -> Linear:
-        """By member. A plant's first member shows it all, since no row tells them apart."""
+        """A signal by member.
+
+        A plant's first member shows it all, since no row tells them apart.
+        """
         fleet = self.fleet
         if signal == Signal.FUEL:
             shown = (self.segment * fleet.heat_slopes[:, :, None]).sum(axis=1)
@@ -111,7 +119,7 @@ class Plants:
         self.assign_own(values, on, available)
 
     def commitment(self, values: Floats) -> Flags:
-        """By member."""
+        """Each member's commitment in a solution."""
         return (self.on.value(values) > 0.5)[self.plant_of]
 
 
@@ -139,7 +147,7 @@ def held_off(u: Plants) -> Rows:
 
 
 def next_period(by_period: Any, last: Any) -> Any:
-    """Each period's successor. `last` follows the last one."""
+    """For each period, the value of the next. `last` follows the last one."""
     return np.concatenate([by_period[:, 1:], np.broadcast_to(last, (len(by_period), 1))], axis=1)
 
 

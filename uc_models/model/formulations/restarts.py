@@ -1,4 +1,4 @@
-"""Pairs of a stop and a later start that is cheaper than a cold one."""
+"""The matching formulation of start costs, after Knueven, Ostrowski and Watson (2020)."""
 
 from collections import Counter
 
@@ -10,7 +10,10 @@ from uc_models.solvers.linear import Linear, ragged
 
 
 class Restarts:
-    """A column for each pair. Stops before the horizon are numbered from -1 down."""
+    """A column for each pair of a stop and a later start that is cheaper than a cold one.
+
+    Stops before the horizon are numbered from -1 down.
+    """
 
     def __init__(self, u: Plants) -> None:
         self.u = u
@@ -37,11 +40,13 @@ class Restarts:
         return paired, np.bincount(paired.cell, minlength=paired.constant.size).reshape(shape) > 0
 
     def chosen(self, plant: int, values: Floats) -> Counter[tuple[int, int]]:
+        """How often a solution uses each of a plant's pairs, by their stop and start."""
         counts = np.round(self.columns.value(values)).astype(int) * (self.plant == plant)
         pairs = np.column_stack([self.stop, self.start, counts])[counts > 0].tolist()
         return Counter({(stop, start): count for stop, start, count in pairs})
 
     def assign(self, values: Floats, on: Flags) -> None:
+        """Set the pairs' columns from a commitment."""
         was_on, period = self.u.members.was_on(on), np.arange(on.shape[1])
         last_stop = np.maximum.accumulate(
             np.where(was_on & ~on, period, self.past[:, None]), axis=1

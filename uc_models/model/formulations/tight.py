@@ -18,6 +18,7 @@ from uc_models.solvers.linear import Linear
 
 
 def switching(u: "Tight") -> Rows:
+    """The commitment changes by the starts less the stops."""
     yield u.on - u.on_before == u.start - u.stop, True
 
 
@@ -39,11 +40,13 @@ def minimum_down_time(u: "Tight") -> Rows:
 
 
 def one_stop_a_start(u: "Tight") -> Rows:
+    """Each start is paired with at most one stop."""
     paired, any_pair = u.restarts.by_period(u.restarts.start)
     yield paired <= u.start, any_pair
 
 
 def one_start_a_stop(u: "Tight") -> Rows:
+    """Each stop is paired with at most one start."""
     paired, any_pair = u.restarts.by_period(u.restarts.stop)
     yield paired <= u.stop, any_pair
 
@@ -65,24 +68,29 @@ def within_available(u: "Tight") -> Rows:
 
 
 def ramp_up(u: "Tight") -> Rows:
+    """Available power is at most one ramp above the last output, or the start-up limit."""
     ramp = u.fleet.ramp_up
     rise = ramp * u.on - (ramp - np.maximum(u.fleet.start_room, 0)) * u.start
     yield u.available - u.above_before <= rise, ramp < u.span - TINY
 
 
 def ramp_down(u: "Tight") -> Rows:
+    """Output falls by at most one ramp, or from the shutdown limit at a stop."""
     ramp = u.fleet.ramp_down
     fall = ramp * u.on_before - (ramp - np.maximum(u.fleet.last_room, 0)) * u.stop
     yield u.above_before - u.above <= fall, ramp < u.span - TINY
 
 
 class Tight(Plants):
+    """The units' columns and rows in the three-binary formulation."""
+
     ROWS = (
         *(switching, cannot_switch, minimum_up_time, minimum_down_time),
         *(one_stop_a_start, one_start_a_stop, segment_width, within_available, ramp_up, ramp_down),
     )
 
     def add_columns(self) -> None:
+        """Add the starts, the stops, their pairs, and available power where it is needed."""
         fleet = self.fleet
         self.start = self.columns("start", high=self.count, whole=True)
         self.stop = self.columns("stop", high=self.count, whole=True)
@@ -103,7 +111,10 @@ class Tight(Plants):
         self.available = self.limited + only * ~self.has_available
 
     def ceilings(self, width: Floats, first: Floats, last: Floats) -> list[tuple[Linear, Any]]:
-        """`width` while on, but only `first` in a run's first period and `last` in its last."""
+        """Upper limits that are `width` while on, but `first` and `last` at a run's two ends.
+
+        Each comes with the cells in which it holds.
+        """
         shape = (len(self.names), *[1] * (width.ndim - 2), len(self.periods))
         on, start, stop = (x.reshape(*shape) for x in (self.on, self.start, self.stop.shifted(-1)))
         width = np.maximum(width, 0)
@@ -133,10 +144,14 @@ class Tight(Plants):
         return total
 
     def holds(self, *, on: bool) -> Floats:
-        """How many members must still be as they began. For one, `held_on` and `held_off` do."""
+        """How many members must still be as they began.
+
+        A single unit has `held_on` and `held_off`.
+        """
         return self.summed(initially_held(self.members, on=on)) * (self.count > 1)
 
     def assign_own(self, values: Floats, on: Flags, available: Floats) -> None:
+        """Set this formulation's own columns from a dispatch."""
         was_on = self.members.was_on(on)
         self.start.assign(values, self.summed(on & ~was_on))
         self.stop.assign(values, self.summed(was_on & ~on))
@@ -144,6 +159,7 @@ class Tight(Plants):
         self.restarts.assign(values, on)
 
     def commitment(self, values: Floats) -> Flags:
+        """Each member's commitment in a solution, with the counts disaggregated."""
         on = super().commitment(values)
         starts, stops = (np.round(x.value(values)).astype(int) for x in (self.start, self.stop))
         for plant in np.flatnonzero(self.count > 1).tolist():

@@ -1,1 +1,4 @@
-"""DC flows, and the rows that keep them within their limits. Only this folder imports SciPy."""
+"""DC power flow and N-1 security, which make the problem a security-constrained one (SCUC).
+
+Only this folder imports SciPy.
+"""

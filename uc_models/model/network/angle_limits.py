@@ -1,4 +1,4 @@
-"""Flows as columns, with angles and a balance at each bus: sparse, and open to a user's edits."""
+"""Flow limits in angle (B-theta) form, with a balance at each bus: sparse, and open to edits."""
 
 import numpy as np
 
@@ -14,7 +14,7 @@ MOST_CONTINGENCY_ROWS = 200_000  # Counted as limited lines, times contingencies
 
 
 class AngleLimits(FlowLimits):
-    """It has every line's own limit, and every contingency's unless they are too many."""
+    """The separator of a Pyomo model. It has all contingencies' rows, unless they are too many."""
 
     def __init__(self, system: System, flows: Flows) -> None:
         super().__init__(system, flows)
@@ -70,6 +70,7 @@ class AngleLimits(FlowLimits):
             )
 
     def flow_of(self, system: System, limits: Limits) -> Linear:
+        """Each row's flow, from the flow columns."""
         weights, periods = self.line_weights(limits).tocoo(), len(system.periods)
         terms = (
             self.flows.columns.take(weights.col * periods + limits.period[weights.row])
@@ -78,13 +79,15 @@ class AngleLimits(FlowLimits):
         return terms.added_into(limits.line.shape, weights.row) + self.on_links(limits)
 
     def congestion(self, system: System, multipliers: Floats) -> Floats:
-        """By bus and period: what a MW there costs beyond its island's balance."""
+        """By bus and period, the congestion component of the LMP."""
         added = np.zeros(self.flows.buses.loads.size)
         added[self.at_buses.block.cells] = multipliers[self.at_buses.block.numbers]
         return added.reshape(self.flows.buses.loads.shape)
 
     def generate_columns(self, system: System, multipliers: Floats | None) -> bool:
+        """Add nothing, since all columns are there from the start."""
         return False
 
     def gain_of_missing_columns(self, system: System, multipliers: Floats) -> float:
+        """Zero, since no column is missing."""
         return 0.0

@@ -18,7 +18,10 @@ BROKEN = 1e-5  # MW
 
 
 class Flows:
-    """`columns` has the flows as columns, if there are such. Else they follow from the buses."""
+    """A network's flows.
+
+    They are `columns` in a Pyomo model, and else follow from the injections.
+    """
 
     def __init__(self, network: Network, buses: Buses, link_flows: Linear) -> None:
         self.network, self.buses, self.link_flows = network, buses, link_flows
@@ -43,15 +46,17 @@ class Flows:
         return self.grid.flows(self.grid.incidence.T @ self.pushed) - self.pushed
 
     def on_lines(self, power: Floats, values: Floats) -> Floats:
+        """Each line's flow by period, for these outputs and column values."""
         if self.columns.shape:
             return self.columns.value(values)
         return self.grid.flows(self.buses.net_injection(power, values)) + self.circling
 
     def worst(self, flows: Floats, share: float = 1) -> Worst:
-        """Against that share of each limit."""
+        """Each line's worst loading, against this share of its limits."""
         return worst_loading(self.grid, flows, share * self.normal, share * self.emergency)
 
     def series(self, system: System, on: Flags, above: Floats, values: Floats) -> dict[str, Any]:
+        """The flows and overloads that a schedule records."""
         network, values = self.network, padded(values, system.program.width)
         flows = self.on_lines(system.fleet.p_min[:, None] * on + above, values)
         excess = np.where(np.isfinite(self.price), self.worst(flows).excess, 0)

@@ -1,4 +1,9 @@
-"""DC flows on one factorisation. Shift factors are never formed whole: a row is one solve."""
+"""PTDF and LODF from one factorisation of the susceptance matrix.
+
+The power transfer distribution factors (PTDF) are never formed whole: a row is one sparse solve.
+The line outage distribution factors (LODF) are kept only where they are not faint. See Wood,
+Wollenberg and Sheblé, Power Generation, Operation, and Control.
+"""
 
 from functools import cached_property, lru_cache
 from typing import Any
@@ -13,14 +18,14 @@ from uc_models.data.network import Network, line_ends, lost_lines
 from uc_models.data.values import Floats, Ints
 from uc_models.runtime import deadline
 
-FAINT = 2e-3  # Outage factors under this are worked out again where they could matter.
+FAINT = 2e-3  # LODF under this are worked out again where they could matter.
 AT_ONCE = 64  # Solves
 CANCELLED = 1e-9  # Reactances whose sum is this share of their size cancel, but for rounding.
 CANCELLING = "the lines' reactances cancel, so that flows are undefined"
 
 
 def grid_of(network: Network) -> "Grid":
-    """Windows and repeated solves share one."""
+    """The network's grid. Windows and repeated solves share one."""
     reactances = np.array([line.reactance for line in network.lines])
     guarded = np.flatnonzero([np.min(line.limit_after_loss) < np.inf for line in network.lines])
     arrays = (line_ends(network), reactances, guarded, lost_lines(network))
@@ -34,7 +39,7 @@ def _cached_grid(buses: int, ends: bytes, reactances: bytes, guarded: bytes, los
 
 
 class Grid:
-    """`guarded` lines have a limit after the loss of any of the `lost` ones."""
+    """The susceptance matrix. `guarded` lines have a limit after the loss of any `lost` line."""
 
     def __init__(
         self, buses: int, ends: Ints, susceptance: Floats, guarded: Ints, lost: Ints
@@ -87,22 +92,23 @@ class Grid:
         return float(base + taken_over * base)
 
     def angles(self, injection: Floats) -> Floats:
+        """The voltage angles by bus, for these injections."""
         angles = np.zeros(injection.shape)
         if len(self.free):
             angles[self.free] = self._factor.solve(injection[self.free])
         return angles
 
     def flows(self, injection: Floats) -> Floats:
-        """By line and period, from MW by bus and period."""
+        """The flows by line and period, from MW by bus and period."""
         return self.weighted @ self.angles(injection)
 
     def ptdf(self, weights: Any) -> Floats:
-        """For sums of flows, as a sparse matrix by sum and line: their response to each bus."""
+        """The PTDF of sums of flows, by sum and bus. `weights` is sparse, by sum and line."""
         return self.angles((weights @ self.weighted).T.toarray()).T
 
     @cached_property
     def _outages(self) -> tuple[Any, Floats]:
-        """The factors that are not faint, by guarded line and lost line; and their divisors."""
+        """The LODF that are not faint, by guarded line and lost line, and their divisors."""
         parts, divisors = [], np.empty(len(self.lost))
         watching = self.weighted[self.guarded]
         for first in range(0, len(self.lost), AT_ONCE):
@@ -119,7 +125,7 @@ class Grid:
         return sparse.hstack(parts, format="coo"), divisors
 
     def lodf(self, line: int) -> Floats:
-        """By lost line: the share of its flow that this one takes over."""
+        """One line's LODF: by lost line, the share of that line's flow which it takes over."""
         if line not in self._rows:
             angles = self.angles(self.weighted[[line]].T.toarray())[:, 0]
             across = angles[self.ends[self.lost, 0]] - angles[self.ends[self.lost, 1]]
@@ -127,7 +133,7 @@ class Grid:
         return self._rows[line]
 
     def threats(self, flows: Floats, limits: Floats) -> tuple[Ints, Ints, Floats]:
-        """Line, lost line and factor, for every pair that might pass the line's limit by period."""
+        """The line, the lost line and the LODF of every pair that might pass the line's limit."""
         if not (len(self.lost) and len(self.guarded)):
             return np.zeros(0, dtype=int), np.zeros(0, dtype=int), np.zeros(0)
         factors, most = self._outages[0], np.abs(flows[self.lost]).max(axis=1)

@@ -1,4 +1,4 @@
-"""The rows for the limits of lines and interfaces, added as solutions break them."""
+"""Separation of flow limits: the rows for lines and interfaces, added as solutions violate them."""
 
 from typing import Any, NamedTuple
 
@@ -23,9 +23,9 @@ NEARLY = 0.97  # A row that is found in one period goes into those where it is t
 
 
 class Limits(NamedTuple):
-    """Rows: `sign` times a line's flow, with `factor` of a lost line's, is at most `mw`.
+    """Rows that say: `sign` times a line's flow, with `factor` of a lost line's, is at most `mw`.
 
-    Numbers past the lines' stand for interfaces.
+    The factor is the LODF. Numbers past the lines' stand for interfaces.
     """
 
     line: Ints
@@ -36,11 +36,12 @@ class Limits(NamedTuple):
     mw: Floats
 
     def chosen(self, which: np.ndarray) -> "Limits":
+        """These rows alone."""
         return Limits(*(each[which] for each in self))
 
 
 class FlowLimits:
-    """What is common to the two ways of stating flows. A subclass says what a row's flow is."""
+    """The `Separator` that the PTDF form and the angle form share. A subclass states the flows."""
 
     is_whole = False
 
@@ -64,9 +65,11 @@ class FlowLimits:
         self.most_overload = np.full(len(self.names), np.inf)
 
     def flow_of(self, system: System, limits: Limits) -> Linear:
+        """The left-hand side of each of these rows."""
         raise NotImplementedError
 
     def flows_at(self, system: System, cells: Ints) -> Linear:
+        """The flows at these flat positions of an array by line or link, and period."""
         system.generate_columns()  # Later ones would be missing here.
         periods, lines = len(system.periods), len(self.flows.normal)
         on_line = cells < lines * periods
@@ -79,7 +82,7 @@ class FlowLimits:
         return flows
 
     def add_interfaces(self, system: System) -> None:
-        """All their rows at once."""
+        """Add all the interfaces' rows at once."""
         lines = len(self.flows.normal)
         for sign, mw in zip((1.0, -1.0), self.normal[:, lines:], strict=True):
             k, t = np.nonzero(np.isfinite(mw))
@@ -98,6 +101,7 @@ class FlowLimits:
         return np.vstack([on_lines, totals]), Worst(*both)
 
     def separate(self, system: System, power: Floats, values: Floats) -> bool:
+        """Add the most violated rows of each period, and return whether there were any."""
         values = padded(values, system.program.width)
         carried, worst = self._loading(power, values)
         beyond = worst.excess - np.append(values, 0)[self.overload]
@@ -117,6 +121,7 @@ class FlowLimits:
         return True
 
     def adopt(self, system: System, other: Any) -> None:
+        """Add the rows that another description of the same problem has needed."""
         for rows, _ in other.added:
             self.add(system, rows.chosen(self._is_new(rows)))
 
@@ -144,6 +149,7 @@ class FlowLimits:
         return np.array([key not in self.known for key in _keys(rows)], dtype=bool)
 
     def add(self, system: System, rows: Limits) -> None:
+        """Add these rows to the system."""
         if not len(rows.line):
             return
         self.known.update(_keys(rows))
@@ -170,7 +176,7 @@ class FlowLimits:
         self.added.append((rows, numbers))
 
     def add_overloads(self, system: System, line: Ints, period: Ints) -> None:
-        """One for a line and period, however many contingencies it serves."""
+        """Add one overload column for each line and period, for all its contingencies."""
         wanted = (self.overload[line, period] < 0) & np.isfinite(self.price[line, period])
         line, period = np.unique([line[wanted], period[wanted]], axis=1)
         if len(line):
@@ -184,7 +190,7 @@ class FlowLimits:
             self.overload[line, period] = columns.column
 
     def line_weights(self, rows: Limits) -> sparse.csr_array:
-        """By row and line."""
+        """Each line's weight in each of these rows."""
         lines, each = len(self.flows.normal), np.arange(len(rows.line))
         own, lost = rows.line < lines, rows.lost != NONE
         entries = np.append(rows.sign[own], (rows.sign * rows.factor)[lost])
@@ -193,7 +199,7 @@ class FlowLimits:
         return weights + self.interface_weights(rows)[:, :lines] if (~own).any() else weights
 
     def interface_weights(self, rows: Limits) -> sparse.csr_array:
-        """By row and by line or link."""
+        """Each line's and link's weight in each of these rows that is an interface's."""
         interface = rows.line - len(self.flows.normal)
         own, shape = np.flatnonzero(interface >= 0), (len(interface), self.flows.weights.shape[0])
         return sparse.csr_array((rows.sign[own], (own, interface[own])), shape) @ self.flows.weights
@@ -207,6 +213,7 @@ class FlowLimits:
         return (links[:, rows.period] * weights.T).sum(axis=0)
 
     def binding(self, system: System, multipliers: Floats) -> list[BindingLimit]:
+        """The limits whose multipliers are not zero, with those as their shadow prices."""
         multipliers, found = padded(multipliers, system.program.height), []
         for rows, numbers in self.added:
             worth = -multipliers[numbers] / system.hours

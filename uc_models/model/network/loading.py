@@ -12,7 +12,10 @@ CELLS_AT_ONCE = 2_000_000
 
 
 class Worst(NamedTuple):
-    """By line and period. Far from a limit, the contingencies are left out."""
+    """By line and period, the worst excess over a limit.
+
+    Far from it, contingencies are left out.
+    """
 
     excess: Floats
     lost: Ints
@@ -21,6 +24,7 @@ class Worst(NamedTuple):
 
 
 def worst_loading(grid: Grid, flows: Floats, normal: Floats, emergency: Floats) -> Worst:
+    """Screen every line under every contingency."""
     worst = Worst(
         np.abs(flows) - normal, np.full(flows.shape, NONE), np.zeros(flows.shape), np.sign(flows)
     )

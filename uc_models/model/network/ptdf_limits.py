@@ -1,4 +1,4 @@
-"""Flows through shift factors, with no columns of their own: few rows, but dense ones."""
+"""Flow limits in PTDF form, with no columns for flows or angles: few rows, but dense ones."""
 
 import numpy as np
 
@@ -12,11 +12,13 @@ from uc_models.model.signals import Signal
 from uc_models.model.system import System, padded
 from uc_models.solvers.linear import Linear
 
-NEGLIGIBLE = 1e-9  # A shift factor that solvers would drop
+NEGLIGIBLE = 1e-9  # A PTDF entry that solvers would drop
 FEW_INTERFACES = 20  # These are likely to bind. More wait to be broken, as their rows are dense.
 
 
 class PtdfLimits(FlowLimits):
+    """The separator that all methods use on a problem that is not a Pyomo model."""
+
     def __init__(self, system: System, flows: Flows, shedding: Shedding | None) -> None:
         super().__init__(system, flows)
         self.shedding = shedding
@@ -30,6 +32,7 @@ class PtdfLimits(FlowLimits):
             self.add_interfaces(system)
 
     def add(self, system: System, rows: Limits) -> None:
+        """Add these rows, and their variable upper bound cuts."""
         if not len(rows.line):
             return
         super().add(system, rows)
@@ -47,6 +50,7 @@ class PtdfLimits(FlowLimits):
         )
 
     def flow_of(self, system: System, limits: Limits) -> Linear:
+        """Each row's flow, as its PTDF times the injections."""
         buses, kinds = self.flows.buses, self._kinds(limits)
         factors, t = self.factors[kinds], limits.period
         row, unit = np.nonzero(at_units := factors[:, buses.of_units])
@@ -90,7 +94,7 @@ class PtdfLimits(FlowLimits):
         return np.array([self.kind_of[key] for key in keys])
 
     def congestion(self, system: System, multipliers: Floats) -> Floats:
-        """By bus and period: what a MW there costs beyond its island's balance."""
+        """By bus and period, the congestion component of the LMP."""
         by_kind = np.zeros((len(self.factors), len(system.periods)))
         np.add.at(
             by_kind, (self.kind, self.period), padded(multipliers, system.program.height)[self.row]
@@ -99,7 +103,7 @@ class PtdfLimits(FlowLimits):
         return self.factors[priced].T @ by_kind[priced]
 
     def generate_columns(self, system: System, multipliers: Floats | None) -> bool:
-        """Shedding, wherever it would pay at these prices; with none, everywhere."""
+        """Add shedding wherever it would pay at these multipliers; with none, everywhere."""
         if self.shedding is None:
             return False
         shed, bus, t = self.shedding.add(
@@ -114,7 +118,7 @@ class PtdfLimits(FlowLimits):
         return bool(len(bus))
 
     def gain_of_missing_columns(self, system: System, multipliers: Floats) -> float:
-        """What the columns that are not there yet would earn at these prices."""
+        """What the shedding that is not there yet would earn at these multipliers."""
         return self.shedding.gain(self._at_buses(system, multipliers)) if self.shedding else 0.0
 
     def _at_buses(self, system: System, multipliers: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""Shedding by bus, on a large network. A bus gets its column only when its price asks for one."""
+"""Column generation for load shedding: a bus gets its column only when its LMP passes the price."""
 
 from typing import Any
 
@@ -12,6 +12,8 @@ A_PERIOD = 40  # The most columns to add at once
 
 
 class Shedding:
+    """The shedding columns that a large network has so far."""
+
     def __init__(self, system: System, price: Any) -> None:
         self.loads, self.price = (
             system.buses.most_shed,
@@ -20,10 +22,14 @@ class Shedding:
         self.hours, self.column = system.hours, np.full(self.loads.shape, -1)
 
     def gain(self, bus_prices: Floats) -> float:
+        """What the columns that are not there yet would earn at these LMPs."""
         return float((self._margin(bus_prices) * self.loads).sum())
 
     def add(self, system: System, bus_prices: Floats | None) -> tuple[Linear, Ints, Ints]:
-        """The new columns, with their buses and periods. They are in no flow row yet."""
+        """Add the columns that would pay, or with no LMPs all of them.
+
+        They are in no flow row yet. Returns them, with their buses and periods.
+        """
         wanted = (self.column < 0) & (self.loads > 0)
         if bus_prices is not None:
             margin = self._margin(bus_prices)
@@ -46,6 +52,7 @@ class Shedding:
         return shed, bus, t
 
     def series(self, system: System, on: Flags, above: Floats, values: Floats) -> dict[str, Any]:
+        """The shed load that a schedule records."""
         shed = np.append(padded(values, system.program.width), 0)[self.column]
         by_name = {system.buses.names[bus]: shed[bus] for bus in np.flatnonzero(shed.any(axis=1))}
         return {"bus_shed": by_name, "shed": shed.sum(axis=0)}

@@ -1,7 +1,8 @@
-"""Pocket rows: where a flow row keeps a unit under its maximum, whatever the others do.
+"""Variable upper bound cuts, where a flow row keeps a unit under its maximum whatever others do.
 
-An LP runs such a unit "half on", and pays half its fixed cost. The row `a·power - overload ≤
-room·on` forbids that. It cuts off no schedule, and so only raises bounds.
+An LP runs such a unit half on, and pays half its fixed cost. The cut `a·power - overload ≤ room·on`
+forbids that. It is valid because `room` is what the row leaves when all other injections serve the
+load with the least possible flow, which is a continuous knapsack.
 """
 
 import numpy as np
@@ -17,7 +18,7 @@ WORTH_A_ROW = 0.97  # The share of its capacity under which the unit must be kep
 def add_vub_cuts(
     system: System, factors: Floats, periods: Ints, spare: Floats, overload: Ints
 ) -> None:
-    """For rows `factors @ injections - overload ≤ spare`, each in one period."""
+    """Add the cuts for the rows `factors @ injections - overload ≤ spare`, each in one period."""
     fleet, buses = system.fleet, system.buses
     if buses.islands > 1 or not len(periods):
         return
@@ -47,5 +48,5 @@ def add_vub_cuts(
         paid = Linear.of_columns(column[column >= 0], column >= 0)
         kept = pull[row, unit] * power - paid <= room[row] * on
         system.require(
-            "pocket", kept, of=range(len(row)), period=periods[row], shortfall=None, cut=True
+            "vub_cut", kept, of=range(len(row)), period=periods[row], shortfall=None, cut=True
         )

@@ -1,4 +1,4 @@
-"""Collapse the units whose commitment is held into a few steps up and down in each period."""
+"""The units outside a neighbourhood, as a few steps of supply up and down in each period."""
 
 import numpy as np
 
@@ -14,7 +14,7 @@ OFFSETS = np.array([1 / 256, 1 / 64, 1 / 32, 1 / 16, 1 / 8, 1 / 4, 1 / 2, 1])
 
 
 class Bundles:
-    """Each step moves several segments together, those first that lose least at these prices.
+    """The fixed units' segments, bundled into steps by what moving them costs at given prices.
 
     A unit may use half of what its ramps leave, so that neighbouring periods cannot clash. Its
     available power is taken as it is now, which is why a new commitment is dispatched afresh.
@@ -58,6 +58,7 @@ class Bundles:
             self.fuel += (moves * heat[segment, 0]).added_into(self.on.shape, cells)
 
     def signal(self, signal: Signal) -> Linear:
+        """The fixed units' signal by unit and period, in the program's columns."""
         now = Linear(signal_values(self.fleet, signal, self.on, self.above))
         return now + {Signal.POWER: self.power, Signal.FUEL: self.fuel}.get(signal, 0)
 

@@ -19,7 +19,7 @@ SINGLES = 20  # Segments on either side of the margin that a network's rows may 
 
 
 class NeighbourhoodMilp:
-    """`free` says which units may be switched when. Its optimum proves nothing of the whole."""
+    """A sub-MILP in which only the `free` commitments change. Its optimum is no bound."""
 
     def __init__(self, system: System, solution: Solution, free: Flags, formulation: str) -> None:
         fleet, terms, (on, above, values, multipliers) = system.fleet, system.terms, solution
@@ -52,6 +52,7 @@ class NeighbourhoodMilp:
         self.coupling = Coupling(system, self.program, self._signal, held=held, cuts=True)
 
     def start(self) -> Floats:
+        """The solution at its centre, as a MIP start."""
         (on, above, values, _), mine = self.solution, (self.units, self.during)
         start, reach = np.zeros(self.program.width), available(self.system.fleet, on, above)
         self.plants.assign(start, on[mine], above[mine], reach[mine])
@@ -59,6 +60,7 @@ class NeighbourhoodMilp:
         return start
 
     def commitment(self, values: Floats) -> Flags:
+        """The whole commitment that a solution of it stands for."""
         on = self.solution.on.copy()
         on[self.units, self.during] = self.plants.commitment(values)
         return on

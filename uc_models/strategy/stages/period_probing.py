@@ -1,7 +1,8 @@
-"""Commitments that one period's rows decide alone, as behind a weak line or in a load pocket.
+"""Probing on one period's rows, which may decide a commitment alone, as behind a weak line.
 
-An LP runs such a unit "partly on". Where the rows leave it less than its minimum it is off in every
-schedule, and where they cannot do without it, it is on.
+An LP runs such a unit partly on. Where the rows leave it less than its minimum it is off in every
+schedule, and where they cannot do without it, it is on. The rows are a relaxation, so no schedule
+is cut off.
 """
 
 from dataclasses import dataclass
@@ -46,7 +47,7 @@ class PeriodProbing:
 
 
 def probed(system: System, suspects: Flags) -> System:
-    """Each unit's suspect periods are tried for as long as they are decided."""
+    """The system with each suspect commitment fixed that its period's rows decide."""
     if system.sheds_on_demand:  # Columns that are not there yet could relieve any row.
         return system
     fleet, period = system.fleet, cache(lambda t: _Period(system, t))
