@@ -45,18 +45,22 @@ def hybrid(ledger: Ledger) -> None:
     print(f"hybrid, limit 5 s: {found} schedules, at most {max(r['seconds'] for r in runs):.1f} s")
 
 
-def unlike(ledger: Ledger) -> None:
-    random, rows, totals = np.random.default_rng(0), [], np.zeros(2)
+def with_unlike_units(problem: uc.Problem) -> uc.Problem:
+    """Each unit's figures moved by up to 3%, so that no two are alike."""
+    random = np.random.default_rng(0)
     moved = ("p_max", "p_min", "a", "b", "c", "hot_start", "cold_start")
+    units = [
+        replace(unit, **{key: getattr(unit, key) * random.uniform(0.97, 1.03) for key in moved})
+        for unit in problem.units
+    ]
+    return replace(problem, units=units)
+
+
+def unlike(ledger: Ledger) -> None:
+    rows, totals = [], np.zeros(2)
     with tempfile.TemporaryDirectory() as folder:
         for problem in [*uc.cases("lowload-40u-*"), *uc.cases("lowload-100u-*")]:
-            units = [
-                replace(
-                    unit, **{key: getattr(unit, key) * random.uniform(0.97, 1.03) for key in moved}
-                )
-                for unit in problem.units
-            ]
-            uc.save(replace(problem, units=units), file := Path(folder, "unlike.json"))
+            uc.save(with_unlike_units(problem), file := Path(folder, "unlike.json"))
             row = [problem.name]
             for column, method in enumerate(("auto", "milp")):
                 command = solve_command(file, "--method", method, "--time-limit", 60)

@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from heuristic_scale import unlike_fleet
+from paper import with_unlike_units
 
 import uc_models as uc
 
@@ -36,7 +36,18 @@ def samples(data: Path, every: int = 1) -> Iterator[Sample]:
     yield from files("or-lib", "ucjl/or-lib/*.json*", gap=0.002)
     yield from paper("paper", "*", 3)
     yield from paper("paper, tight", "benchmark-*", 1, gap=0.001)
-    for units in (30, 60, 100)[::every]:
-        load = partial(unlike_fleet, "low load", units)
-        yield Sample("unlike units", f"{units} units", load, {})
-        yield Sample("windows", f"{units} units", load, {"window": 24, "lookahead": 24})
+    yield from paper("paper, symmetric", "lowload-[24]0u-5d-*", 2)
+    yield from files("rts_gmlc, tight", "pglib-uc/rts_gmlc/2020-[01][7-90]*.json*", gap=0.001)
+    for name in ("20u-1d-fd1", "40u-1d-fd1.5", "60u-1d-fd0.5", "20u-5d-fd0.5", "40u-5d-fd1")[
+        ::every
+    ]:
+        load = partial(_unlike, f"lowload-{name}")
+        yield Sample("unlike units", name, load, {})
+        if "5d" in name:
+            yield Sample("windows", name, load, {"window": 24, "lookahead": 24})
+        else:
+            yield Sample("unlike units, tight", name, load, {"gap": 0.002})
+
+
+def _unlike(name: str) -> uc.Problem:
+    return with_unlike_units(uc.load(name))

@@ -16,6 +16,7 @@ EXPECTED = {
     "congested_line.py": "binds without North-South",
     "emissions_cap.py": "The start was repaired",
     "first_solve.py": "<Result: optimal",
+    "paper_hybrid.py": "warm: cost",
     "paper_tables.py": "563,977",
     "simultaneous_starts.py": "The start was repaired",
 }

@@ -101,7 +101,7 @@ class Plant(NamedTuple):
 
 
 class Allowance(NamedTuple):
-    """A limit over many periods, such as a budget, which the windows of a rolling run must share."""
+    """A limit over many periods, such as a budget, which a rolling run's windows must share."""
 
     name: str
     kind: str

@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 
-from uc_models.heuristics.repair import LOOSE, ONCE_MORE
+from uc_models.heuristics.repair import FIRM, LOOSE, ONCE_MORE
 from uc_models.lagrangian.columns import NoDualError
 from uc_models.model.fleet import LARGE
 from uc_models.strategy.stages.economic_dispatch import EconomicDispatch
@@ -48,8 +48,9 @@ def auto(state: SearchState) -> None:
     """Take the problem's route, and leave what that does not prove to the MILP solver."""
     with suppress(NoDualError):
         choose_route(Traits.of(state))(state)
-    if state.run.best.schedule is None and state.commitment is None:
-        heuristics(state)
+    if state.run.best.schedule is None:
+        first_schedule(state)
+        state.apply(LocalSearch())
     state.apply(BranchAndBound(effort="lean", aggregate=True, coarseness=COARSENESS))
     state.apply(BranchAndBound(effort="lean", aggregate=True))
 
@@ -78,22 +79,19 @@ def fixed_commitment(state: SearchState) -> None:
 
 def small_problem(state: SearchState) -> None:
     """A good schedule and the LP bound may close the gap before branch and bound begins."""
-    heuristics(state)
+    first_schedule(state)
     state.apply(LpRelaxation())
-    state.apply(LocalSearch(ONCE_MORE))
+    _search_locally(state)
 
 
 def one_bus(state: SearchState) -> None:
     """Tens or hundreds of units with few rows between them: dive on the Lagrangian dual."""
     run = state.run
     is_symmetric = len(state.groups) <= run.fleet.size / 2
-    if run.follows and run.fleet.room.size > MODEST:
-        _list_while_compiling(state)
-    else:
-        heuristics(state)
-        if is_symmetric and len(state.groups) * run.fleet.periods <= MODEST:
-            state.apply(LpRelaxation())
-            state.apply(LocalSearch(ONCE_MORE))
+    _list_unless_following(state)
+    if is_symmetric and not run.follows and len(state.groups) * run.fleet.periods <= MODEST:
+        state.apply(LpRelaxation())
+        _search_locally(state)
     state.apply(LowLoadPresolve())
     _maximise_the_dual(state)
     for _ in range(0 if is_symmetric and run.follows else 4):
@@ -129,10 +127,7 @@ def large_fleet(state: SearchState) -> None:
 
 def many_rows(state: SearchState) -> None:
     """Reserve products or a small network: the dual only finds the units that an LP should free."""
-    if state.run.follows and not state.system.separator and state.run.fleet.room.size > MODEST:
-        _list_while_compiling(state)
-    else:
-        heuristics(state)
+    _list_unless_following(state)
     state.apply(LowLoadPresolve())
     state.apply(VolumeAlgorithm(steps=100))
     _restricted_lp_and_search(state)
@@ -162,12 +157,17 @@ def congested_network(state: SearchState) -> None:
     _restricted_lp_and_search(state)
 
 
-def heuristics(state: SearchState) -> None:
-    """The priority list, and on all but large fleets a local search from it."""
-    first_schedule(state)
-    if not state.run.fleet.is_large or state.run.best.schedule is None:
-        state.apply(LocalSearch())
-        state.apply(LocalSearch(LOOSE))
+def _search_locally(state: SearchState) -> None:
+    for penalties in (FIRM, LOOSE, ONCE_MORE):
+        state.apply(LocalSearch(penalties))
+
+
+def _list_unless_following(state: SearchState) -> None:
+    """In a later window the dual is soon at hand, and the list would only cost time."""
+    if state.run.follows:
+        _list_while_compiling(state)
+    else:
+        first_schedule(state)
 
 
 def _maximise_the_dual(state: SearchState) -> None:

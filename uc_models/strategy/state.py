@@ -41,9 +41,10 @@ class SearchState:
         self.random = np.random.default_rng(run.options.seed)
         self.commitment: Flags | None = None  # The priority list's, which may be no schedule
         self.is_list_final = False  # Whether the list has allowed for all that the problem holds
-        self.fractional: Floats = run.fleet.must_on.astype(float)  # The fractional commitment
-        self.volume: SystemVolume | None = None
-        self.lp: RestrictedLp | None = None
+        # The fractional commitment, from `VolumeAlgorithm`, `PeriodProbing` or `SolveRestrictedLp`
+        self.fractional: Floats = run.fleet.must_on.astype(float)
+        self.volume: SystemVolume | None = None  # From `VolumeAlgorithm`
+        self.lp: RestrictedLp | None = None  # From `SolveRestrictedLp`, at its root
         self._milps: dict[tuple[bool, float], Milp] = {}
 
     def apply(self, stage: Stage) -> bool:

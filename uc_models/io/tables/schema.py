@@ -1,4 +1,4 @@
-"""The tables of a problem, and their columns. docs/data.md and docs/data-more.md describe each.
+"""The tables of a problem, and their columns. The manual's reference describes each.
 
 A new field is a line among its table's columns, and a new class an entry of `THINGS`. The series
 table of each figure, `<key>_<field>`, follows from that.

@@ -32,7 +32,7 @@ def first_schedule(state: SearchState, *, improve: bool = False) -> None:
     run = state.run
     # The last window's plan adds little where no ramp ties this one to it, and windows are many.
     is_quick = run.follows and run.system.is_copper_plate and not run.fleet.limits_bind.any()
-    if run.best.schedule is None:
+    if run.best.schedule is None and state.commitment is None:
         state.apply(PriorityList(tuple(RANKINGS)[: 1 if is_quick else None]))
     if improve and state.commitment is not None and not state.is_list_final:
         penalties = MILD if is_quick else THOROUGH
