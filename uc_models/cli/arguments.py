@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from uc_models.data.problem import Problem
     from uc_models.data.result import Result
 
-METHODS = "auto|hybrid|epl|milp"
+METHODS = "auto|fast|hybrid|epl|milp"
 FORMULATIONS = "tight|carrion-arroyo"
 SOLVERS = "highs, gurobi, cplex, scip, cbc or xpress"
 

@@ -55,6 +55,9 @@ def solve(
     first: shared.From = None,
     last: shared.To = None,
     ignore: shared.Ignore = None,
+    bound: Annotated[
+        bool, Option("--bound", help="With --window, prove a gap for the whole horizon.")
+    ] = False,
     verbose: Annotated[
         bool, Option("--verbose", "-v", help="Show what each stage cost and found.")
     ] = False,
@@ -83,6 +86,7 @@ def solve(
         "start": shared.read_start(start, problem),
         "window": window,
         "lookahead": lookahead,
+        "bound": bound,
     }
     checkpoint = Path(f"{output.resolve()}.resume") if output and window is not None else None
     if window is None:

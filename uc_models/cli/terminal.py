@@ -8,6 +8,8 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, TextIO
 
+from uc_models.cli.stalling import watching_for_a_stall
+
 if TYPE_CHECKING:
     from uc_models.data.result import Progress, Stage
     from uc_models.data.schedule import Schedule
@@ -85,13 +87,25 @@ def live_line(quiet: bool) -> Iterator[Callable[[Any], None] | None]:
         yield None
     elif not sys.stderr.isatty():
         line = _Occasional()
-        yield lambda step: line.print(f"{step.seconds:7.1f} s  {_progress_text(step)}", step.source)
+
+        def log(step: "Progress", note: str) -> None:
+            line.print(
+                f"{step.seconds:7.1f} s  {_progress_text(step)}{note}", (step.source, bool(note))
+            )
+
+        with watching_for_a_stall(log) as show:
+            yield show
         line.flush()
     else:
         from rich import progress as rich
 
         with _display(rich.SpinnerColumn(), rich.TimeElapsedColumn()) as (display, task):
-            yield lambda step: display.update(task, description=_progress_text(step))
+
+            def redraw(step: "Progress", note: str) -> None:
+                display.update(task, description=_progress_text(step) + note.replace("  ", "\n", 1))
+
+            with watching_for_a_stall(redraw) as show:
+                yield show
 
 
 @contextmanager

@@ -8,11 +8,13 @@ from uc_models.data.errors import InputError, require_choice
 from uc_models.data.problem import Problem, members_of
 from uc_models.data.values import Frozen, number, whole_number
 
-METHODS = ("auto", "hybrid", "epl", "milp")
+METHODS = ("auto", "hybrid", "epl", "milp", "fast")
+WITHOUT_MILP = ("epl", "fast")
 FORMULATIONS = ("tight", "carrion-arroyo")
 SOLVERS = ("highs", "gurobi", "cplex", "scip", "cbc", "xpress")
 NETWORKS = ("full", "base", "none")
 MAX_SEGMENTS = 1000
+LATER_DEFAULTS = (("network", "full"), ("bound", False))
 SHORT_PRICES = ("shed_price", "reserve_shortfall_price")
 
 
@@ -33,6 +35,7 @@ class Options(Frozen):
     shed_price: float | None = None  # These two take the place of the problem's own.
     reserve_shortfall_price: float | None = None
     network: str = "full"
+    bound: bool = False
 
     def __post_init__(self) -> None:
         require_choice("method", self.method, METHODS)
@@ -47,6 +50,7 @@ class Options(Frozen):
             segments=whole_number("segments", self.segments, 1, MAX_SEGMENTS),
             exact=bool(self.exact),
             prices=bool(self.prices),
+            bound=bool(self.bound),
             window=None if self.window is None else number("window", self.window),
             lookahead=number("lookahead", self.lookahead, 0),
         )
@@ -56,20 +60,22 @@ class Options(Frozen):
         self._refuse_what_means_nothing()
 
     def _refuse_what_means_nothing(self) -> None:
-        heuristic = self.method == "epl"
+        heuristic, method = self.method in WITHOUT_MILP, f"the method {self.method}"
         for wrong, message in (
             (self.gap >= 1, f"gap is a share below 1, such as 0.005 for 0.5%, not {self.gap:g}"),
             (self.time_limit <= 0, f"the time limit must be above 0, not {self.time_limit:g}"),
             (self.window is not None and self.window <= 0, "window must be above 0 hours"),
             (self.window is None and self.lookahead > 0, "lookahead needs a window"),
-            (heuristic and self.exact, "exact needs a bound, which the method epl does not give"),
+            (self.window is None and self.bound, "bound needs a window: else the method gives it"),
+            (self.bound and self.exact, "bound holds on the segments, and so not with exact"),
             (
-                heuristic and self.solver != "highs",
-                "the method epl solves no MILP: drop the solver",
+                heuristic and self.exact,
+                f"exact needs a bound to close, which {method} does not give",
             ),
+            (heuristic and self.solver != "highs", f"{method} solves no MILP: drop the solver"),
             (
                 heuristic and self.formulation != "tight",
-                "the method epl builds no MILP: drop the formulation",
+                f"{method} builds no MILP: drop the formulation",
             ),
         ):
             if wrong:
@@ -78,7 +84,7 @@ class Options(Frozen):
 
 def as_recorded(options: Options) -> dict[str, Any]:
     """Stored runs are known by a hash of this, so options that came later count only if set."""
-    return {k: v for k, v in asdict(options).items() if (k, v) != ("network", "full")}
+    return {k: v for k, v in asdict(options).items() if (k, v) not in LATER_DEFAULTS}
 
 
 def as_run_sees_it(problem: Problem, options: Mapping[str, Any]) -> Problem:

@@ -1,5 +1,6 @@
 """The medium-term plan: a coarse solve of the whole horizon, which sets each window's targets."""
 
+import logging
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -8,13 +9,19 @@ import numpy as np
 from uc_models.data.assets import Storage
 from uc_models.data.horizon import State
 from uc_models.data.problem import Problem
+from uc_models.data.resampling import in_longer_periods
 from uc_models.data.values import Flags, Floats
-from uc_models.dispatch.relaxation import solve_dispatch_relaxation
+from uc_models.dispatch.relaxation import RelaxedDispatch, solve_dispatch_relaxation
+from uc_models.model.compiling import compile_fleet
 from uc_models.model.features import describe
 from uc_models.model.fleet import Fleet
 from uc_models.model.system import Allowance, System
+from uc_models.runtime import deadline
 from uc_models.solvers.linear import Linear
 
+log = logging.getLogger(__name__)
+
+MOST_CELLS = 60_000  # Plants times periods. A longer horizon is planned in longer periods.
 FIRMNESS = 1.5  # Times its worth in the plan: what a window pays to take more than its share
 LEAST_WORTH = 0.5  # In typical prices
 
@@ -25,29 +32,43 @@ class MediumTermPlan:
     The targets are soft, and so can never leave a window without a schedule.
     """
 
-    def __init__(self, whole: Fleet) -> None:
-        problem, self.periods = whole.problem, whole.periods
+    def __init__(self, whole: Fleet, lookahead: float) -> None:
+        problem, self.periods, self.budgets = whole.problem, whole.periods, whole.problem.budgets
         self.levels: dict[str, tuple[Floats, Floats]] = {}  # By period: the level, and its worth
         self.uses: dict[tuple[str, str], tuple[Floats, Flags, float, float]] = {}
-        limited = any(unit.max_starts is not None for unit in problem.units)
-        if not (problem.storage or problem.budgets or limited):
+        slow = {each.name for each in problem.storage if _needs_a_plan(each, lookahead)}
+        if not (slow or problem.budgets or any(u.max_starts is not None for u in problem.units)):
             return
-        if found := solve_dispatch_relaxation(system := describe(whole)):
-            for rule in system.rules:
-                if isinstance(rule.owner, str) and rule.block.name == "storage_balance":
-                    level = found.value(system.plants[rule.owner].level or Linear(0))
-                    self.levels[rule.owner] = (
-                        level,
-                        -np.roll(found.multipliers[rule.block.numbers], -1),
-                    )
-            for each in system.allowances:
-                worth = abs(found.multipliers[each.row])
-                self.uses[each.kind, each.name] = (
-                    found.value(each.used),
-                    each.within,
-                    each.limit,
-                    worth,
-                )
+        size = (whole.size + len(problem.renewables) + len(problem.storage)) * whole.periods
+        step = -(-size // MOST_CELLS)
+        try:
+            fleet = compile_fleet(in_longer_periods(problem, step), 1) if step > 1 else whole
+            found = solve_dispatch_relaxation(system := describe(fleet, pooled=True))
+        except deadline.OutOfTime:
+            log.warning("The time limit left no medium-term plan for the stores and the budgets.")
+            return
+        if found:
+            self._read(system, found, slow, step)
+
+    def _read(self, system: System, found: RelaxedDispatch, slow: set[str], step: int) -> None:
+        """Take the plan from a solution in which each period stands for `step` of the problem's."""
+        ends, period = np.arange(1, len(system.periods) + 1) * step - 1, np.arange(self.periods)
+        for rule in system.rules:
+            if rule.block.name == "storage_balance" and rule.owner in slow:
+                level = found.value(system.plants[str(rule.owner)].level or Linear(0))
+                worth = -np.roll(found.multipliers[rule.block.numbers], -1)
+                self.levels[str(rule.owner)] = np.interp(period, ends, level), worth[period // step]
+        spans = {each.name: each.span for each in self.budgets}
+        for each in system.allowances:
+            within = np.zeros(self.periods, dtype=bool)
+            within[slice(None) if each.kind == "starts" else spans[each.name]] = True
+            use = found.value(each.used)[period // step] / step * within
+            self.uses[each.kind, each.name] = (
+                use,
+                within,
+                each.limit,
+                abs(found.multipliers[each.row]),
+            )
 
     def with_first_levels(self, problem: Problem) -> Problem:
         """The problem with a first level for each cyclic store that has none."""
@@ -102,6 +123,16 @@ class MediumTermPlan:
         sign = 1 if each.kind == "least" else -1
         price = min(max(FIRMNESS * worth, floor), each.price)
         _wish(system, f"{each.kind} of {each.name}", sign * each.used.sum(), sign * share, price)
+
+
+def _needs_a_plan(store: Storage, lookahead: float) -> bool:
+    """A window can decide alone on a store that it could fill, and empty, within its lookahead."""
+    energy = np.max(store.level_max) - np.min(store.level_min)
+    filling = np.mean(store.most_charge * store.charge_efficiency + store.inflow)
+    emptying = np.mean(store.p_discharge / store.discharge_efficiency)
+    must_be_filled = store.cyclic or store.final_level_min or np.ptp(store.level_min)
+    slowest = min(filling, emptying) if must_be_filled else emptying
+    return store.level_before is None or bool(energy > lookahead * slowest)
 
 
 def _wish(system: System, name: str, amount: Linear, least: float, price: float) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from uc_models.drivers.exact import solve_exactly
 from uc_models.model.causes import obvious_cause
+from uc_models.strategy.fast import fast
 from uc_models.strategy.routes import auto
 from uc_models.strategy.run import Run
 from uc_models.strategy.stages.priority_list import first_schedule
@@ -33,6 +34,7 @@ def hybrid(state: SearchState) -> None:
 
 METHODS: dict[str, Callable[[SearchState], None]] = {
     "auto": auto,
+    "fast": fast,
     "hybrid": hybrid,
     "epl": epl,
     "milp": milp,

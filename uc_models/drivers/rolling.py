@@ -27,6 +27,7 @@ from uc_models.dispatch.prices import Priced
 from uc_models.drivers.explaining import explain_with_slack
 from uc_models.drivers.medium_term import MediumTermPlan
 from uc_models.drivers.methods import apply_method
+from uc_models.drivers.rolling_bound import horizon_bound
 from uc_models.drivers.rolling_prices import end_to_end_prices, rolling_prices
 from uc_models.io.results.checkpoint import Checkpoint, Solved
 from uc_models.model.causes import obvious_cause
@@ -34,6 +35,7 @@ from uc_models.model.compiling import compile_fleet
 from uc_models.model.cost_curves import own_curve
 from uc_models.model.features import describe
 from uc_models.model.fleet import TINY
+from uc_models.model.multipliers import RowMultipliers
 from uc_models.model.system import System
 from uc_models.runtime import deadline
 from uc_models.runtime.files import PathLike
@@ -59,7 +61,8 @@ class Boundary:
 
     state: State
     keep_on: Flags  # Units whose stop would take away reserve that the last period counted on
-    tail: Flags | None
+    tail: Flags | None  # The commitment in the last window's lookahead
+    multipliers: RowMultipliers | None = None  # Of the same periods
 
     @property
     def period(self) -> int:
@@ -86,7 +89,8 @@ class Rolling:
         self.start = None if start is None else commitment_of(problem, start)
         self.curves = [own_curve(unit, options.segments) for unit in problem.units]
         self.whole = compile_fleet(problem, curves=self.curves)
-        self.plan = MediumTermPlan(self.whole)
+        with deadline.within(options.time_limit):
+            self.plan = MediumTermPlan(self.whole, options.lookahead)
         self.started = self.plan.with_first_levels(problem)  # With a first level for each store
         self.boundaries = [Boundary(first_state(problem), np.zeros(self.whole.size, bool), None)]
         self.is_limited = problem.network is not None and is_limited(problem.network)
@@ -120,10 +124,19 @@ class Rolling:
             if run.best.schedule:
                 gap = run.gap if math.isfinite(run.gap) else None
                 window = Window(boundary.period + 1, run.status, gap, time.monotonic() - began)
-                return Solved(window, end, run.best.schedule, self.notes_on(run, boundary, end))
+                notes = self.notes_on(run, boundary, end)
+                return Solved(window, end, run.best.schedule, notes, *self.duals_of(run))
             if self.is_lost(run, boundary, seen, reopened):
                 return None
             reopened = max(2 * reopened, 1)
+
+    def duals_of(self, run: Run) -> tuple[tuple[BindingLimit, ...], RowMultipliers | None]:
+        """A window's binding limits, and its multipliers if the next one or a bound needs them."""
+        best, separator = run.best.solution, run.system.separator
+        limits = separator.binding(run.system, best.multipliers) if best and separator else []
+        known = run.multipliers or (best and (run.system, best.multipliers))
+        is_needed = self.options.bound or self.options.method == "fast"
+        return tuple(limits), RowMultipliers.of(*known) if known and is_needed else None
 
     def notes_on(self, run: Run, boundary: Boundary, end: int) -> tuple[str, ...]:
         """What the user should know of how the next window came by its schedule."""
@@ -140,6 +153,7 @@ class Rolling:
 
     def is_lost(self, run: Run, boundary: Boundary, seen: int, reopened: int) -> bool:
         """Whether a larger window cannot help either. If so, the cause is noted."""
+        deadline.check()  # That of a whole run, which these windows only give a start
         if self.edit:  # It may edit a longer window otherwise, so only the whole proves anything.
             whole = (boundary.period, seen) == (0, self.problem.periods)
             if whole or reopened >= PATIENCE:
@@ -162,6 +176,9 @@ class Rolling:
         """Solve the periods from a boundary up to `seen`."""
         run = Run(self.system(boundary, seen), self.options, self.runner)
         run.follows = boundary.period > 0 and self.start is None
+        run.inherited = boundary.multipliers if self.options.method == "fast" else None
+        if seen < self.problem.periods:
+            run.kept = min(self.reached + self.step, seen) - boundary.period
         tail = boundary.tail if self.start is None else self.start[:, boundary.period :]
         if tail is not None and self.options.method != "milp":  # The baseline stays cold.
             run.tail = tail[:, : seen - boundary.period]
@@ -202,7 +219,7 @@ class Rolling:
         system = describe(
             replace(fleet, must_on=must_on, must_run=must_run), for_pyomo=bool(self.edit)
         )
-        self.plan.steer(system, boundary.state)
+        system.extend(lambda each: self.plan.steer(each, boundary.state))
         return system
 
     def accept(self, solved: Solved) -> None:
@@ -215,10 +232,18 @@ class Rolling:
         before = part_of(self.started, boundary.state, solved.end)
         past, tail = cut(schedule, 0, kept), schedule.commitment[:, kept:] == 1
         state = state_after(boundary.state, before, past)
-        self.solved.append(solved._replace(schedule=past))
+        limits, ahead = solved.binding_limits, None
+        if limits is not None:
+            limits = tuple(replace(x, period=x.period + first) for x in limits if x.period <= kept)
+        if multipliers := solved.multipliers:
+            ahead = multipliers.during(kept, multipliers.periods)
+            multipliers = multipliers.during(0, kept) if self.options.bound else None
+        self.solved.append(
+            solved._replace(schedule=past, binding_limits=limits, multipliers=multipliers)
+        )
         self.notes += solved.notes
         keep_on = self.needed_for_reserve(before, past, tail, solved.end)
-        self.boundaries.append(Boundary(state, keep_on, tail if tail.size else None))
+        self.boundaries.append(Boundary(state, keep_on, tail if tail.size else None, ahead))
 
     def needed_for_reserve(self, before: Problem, past: Schedule, tail: Flags, end: int) -> Flags:
         """The units that may not stop at the boundary.
@@ -238,9 +263,21 @@ class Rolling:
         keep_on[order] = np.cumsum((lost * ~forced)[order]) > spare + 1e-4
         return (keep_on | (lost > unsold + TINY)) & (lost > TINY)
 
+    def schedule(self) -> Schedule:
+        """The windows so far, joined."""
+        return joined([each.schedule for each in self.solved])
+
+    def bound(self, objective: float) -> Stage:
+        """A proven lower bound on the whole horizon, from the multipliers of its windows."""
+        began = time.monotonic()
+        parts = [x.multipliers or RowMultipliers(x.schedule.periods, {}) for x in self.solved]
+        with deadline.within(self.options.time_limit):
+            bound = horizon_bound(self.whole, parts, objective, self.options)
+        return Stage("horizon bound", time.monotonic() - began, None, bound)
+
     def result(self, message: str | None) -> Result:
         """The windows joined and checked as one schedule, or as far as they got."""
-        so_far = joined([each.schedule for each in self.solved]) if self.solved else None
+        so_far = self.schedule() if self.solved else None
         if so_far:
             covered = part_of(self.started, self.boundaries[0].state, so_far.periods)
             for violation in (check_units_and_lines if self.edit else check)(covered, so_far)[:1]:
@@ -278,21 +315,29 @@ class Rolling:
             if only and only.gap is not None
             else None
         )
-        prices, binding = None, list[BindingLimit]()
+        prices, stages, status = None, result.stages, only.status if only else "feasible"
+        known = [each.binding_limits for each in self.solved]
+        binding = [limit for limits in known for limit in limits or ()]
         try:
             if self.priced:
                 prices, binding = end_to_end_prices(self.priced)
-            elif not self.edit and (self.options.prices or self.is_limited):
+            elif not self.edit and (self.options.prices or (self.is_limited and None in known)):
                 prices, binding = rolling_prices(
                     self.problem, so_far, self.curves, self.plan, self.options
                 )
+            if self.options.bound:
+                stages += (found := self.bound(objective),)
+                bound = max((x for x in (bound, found.bound) if x is not None), default=None)
         except KeyboardInterrupt:
-            message = "Interrupted while the prices were being found."
+            message = "Interrupted after the last window, before its prices or bound were found."
+        if bound is not None and objective - bound <= self.options.gap * abs(objective):
+            status = "optimal"
         return replace(
             result,
             seconds=time.monotonic() - self.began,
             message="\n".join(filter(None, (message, *notes))) or None,
-            status=only.status if only else "feasible",
+            status=status,
+            stages=stages,
             schedule=so_far,
             cost=cost,
             objective=objective,

@@ -15,6 +15,7 @@ from uc_models.data.result import Progress, Result, Window
 from uc_models.data.schedule import Schedule
 from uc_models.dispatch.prices import Priced, marginal_prices
 from uc_models.drivers.explaining import explain_with_slack
+from uc_models.drivers.long_horizons import is_long, solve_in_windows_first
 from uc_models.drivers.methods import apply_method
 from uc_models.drivers.rolling import solve_rolling
 from uc_models.io.results.verifying import origin_of
@@ -54,6 +55,7 @@ def solve(
     checkpoint: str | PathLike[str] | None = None,
     progress: Callable[[Progress | Window], object] | None = None,
     edit: "Callable[[ConcreteModel, int], object] | None" = None,
+    bound: bool = False,
 ) -> Result:
     """Solve a `Problem`, or a model from `build_model` with your edits, to a proven `gap`.
 
@@ -63,6 +65,7 @@ def solve(
     `progress` is called with each improvement, or with each window. `network` "base" leaves out
     the contingencies, and "none" the lines too.
     `edit(model, first_period)` is called with each window's Pyomo model, before it is solved.
+    With `bound`, a rolling run also proves a bound on its whole horizon.
     """
     began = time.monotonic()
     model = None if isinstance(problem, Problem) else problem
@@ -88,6 +91,7 @@ def solve(
         shed_price=shed_price,
         reserve_shortfall_price=reserve_shortfall_price,
         network=network,
+        bound=bound,
     )
     if start is not None and method in ("epl", "milp"):
         raise InputError(f"the method {method} takes no start: use hybrid or auto")
@@ -121,7 +125,11 @@ def _require_editable(edit: object, options: Options, checkpoint: object) -> Non
     for wrong, message in (
         (not callable(edit), "edit must be a function of a model and its first period"),
         (options.window is None, "edit needs a window: else edit the model from build_model"),
-        (options.method == "epl" or options.exact, "epl and exact would ignore the edits"),
+        (
+            options.method in ("epl", "fast") or options.exact,
+            "epl, fast and exact would ignore the edits",
+        ),
+        (options.bound, "bound cannot be proven with edit, which may change any window's rules"),
         (checkpoint is not None, "a checkpoint cannot tell whether edit is still the same"),
     ):
         if wrong:
@@ -151,7 +159,10 @@ def _complete(run: Run, start: Schedule | None) -> None:
         with run.ending():
             if start is not None and not obvious_cause(run.system):
                 SearchState(run).apply(UsersStart(start))
-            apply_method(run)
+            if is_long(run) and not obvious_cause(run.system):
+                solve_in_windows_first(run)
+            if not (is_long(run) and run.options.method == "fast" and run.best.schedule):
+                apply_method(run)
         if run.infeasible and run.message is None:
             with run.ending():
                 explain_with_slack(run)

@@ -19,7 +19,7 @@ from uc_models.model.system_lp import SystemLp
 from uc_models.solvers.linear import Linear
 from uc_models.solvers.program import Program
 
-SLACK_PRICE = 100  # In typical prices
+SLACK_PRICE = 1000  # In typical prices
 WHOLE = 1e-4
 MAX_STEPS = 60
 MAX_ROUNDS = 6
@@ -42,45 +42,84 @@ class RestrictedLp:
     """
 
     def __init__(self, system: System, on: Flags, free: Flags, guess: Floats) -> None:
-        fleet, program, self.on = system.fleet, Program(), on
-        self.units, self.others = (
-            np.flatnonzero(free.any(axis=1)),
-            np.flatnonzero(~free.any(axis=1)),
-        )
-        own, fixed, part = on[self.units], ~free[self.units], fleet.select(self.units)
-        must_on, must_off = part.must_on | (fixed & own), part.must_off | (fixed & ~own)
-        part = replace(part, must_on=must_on, must_off=must_off)
-        self.plants = Tight(program, part, None, set(system.terms.on_signals))
-        held, held_on = fleet.select(self.others), on[self.others]
-        counted = counted_cells(system)[self.others]
-        self.held = FixedUnits(program, held, held_on, envelope(held, held_on), counted)
+        self.system, self.program, self.on = system, Program(), on
+        self.column = np.full(on.shape, -1)  # Of each commitment, where its unit has columns
+        self.free = np.zeros(on.shape, dtype=bool)
+        fleet, others = system.fleet, np.flatnonzero(~free.any(axis=1))
+        of_free_units, fixed, fixed_on = self._add_units(free), fleet.select(others), on[others]
+        counted = counted_cells(system)[others]
+        held = FixedUnits(self.program, fixed, fixed_on, envelope(fixed, fixed_on), counted)
+
+        def signal(kind: Signal) -> Linear:
+            return of_free_units(kind) + self._spread(held.signal(kind), others)
+
         price = SLACK_PRICE * fleet.typical_price
-        self.coupling = Coupling(system, program, self._signal, cuts=True, slack_price=price)
+        self.coupling = Coupling(system, self.program, signal, cuts=True, slack_price=price)
         self.lp = SystemLp(self.coupling, guess, presolve="on")
         self.fractional, self.objective = on.astype(float), np.inf
         self.multipliers = self.values = np.zeros(0)
+
+    def _add_units(self, free: Flags) -> Callable[[Signal], Linear]:
+        """Give the units that have a free commitment their columns, and return their signals."""
+        units = np.flatnonzero(free.any(axis=1))
+        own, fixed, part = self.on[units], ~free[units], self.system.fleet.select(units)
+        part = replace(
+            part, must_on=part.must_on | (fixed & own), must_off=part.must_off | (fixed & ~own)
+        )
+        plants = Tight(self.program, part, None, set(self.system.terms.on_signals), boxed=True)
+        self.column[units], self.free = plants.on.column.reshape(own.shape), self.free | free
+        return lambda kind: self._spread(plants.signal(kind), units)
+
+    def _spread(self, by_unit: Linear, units: Ints) -> Linear:
+        cells = np.arange(self.on.size).reshape(self.on.shape)
+        return by_unit.added_into(self.on.shape, cells[units])
+
+    def release(self, cells: Flags) -> bool:
+        """Free more commitments and keep the basis. Returns False where that takes a new LP."""
+        has_columns = self.column[:, :1] >= 0
+        if (self.on & ~has_columns)[cells.any(axis=1)].any():  # It stands there as a fixed unit.
+            return False
+        if (cells & has_columns).any():
+            self._bound([self.column[cells & has_columns]], 0, 1)
+        if (new := (cells & ~has_columns).any(axis=1, keepdims=True)).any():
+            fleet = self.system.fleet
+            self.coupling.add_units(self._add_units(new & ~fleet.must_on & ~fleet.must_off))
+        self.free |= cells
+        return True
+
+    def most_profitable_idle(self, net_costs: Floats, count: int, least: float = 0) -> Flags:
+        """The choices of so many units that are fixed off throughout, and would gain the most."""
+        fleet, is_idle = self.system.fleet, ~(self.free | self.on).any(axis=1)
+        gains = np.where(is_idle & (-net_costs > least), -net_costs, 0)
+        best = np.isin(np.arange(fleet.size), np.argsort(-gains, kind="stable")[:count])
+        return (best & (gains > 0))[:, None] & ~fleet.must_on & ~fleet.must_off
 
     def solve(self) -> bool:
         """Solve it as it now stands, and return whether it is feasible."""
         if (solved := self.lp.solve()) is None:
             self.objective = np.inf
             return False
-        self.fractional[self.units] = self.plants.on.value(solved.values)
-        self.multipliers, self.values = (
-            self.coupling.multipliers(solved.duals),
-            self.coupling.values(solved.values),
-        )
-        self.objective = solved.objective
+        self.fractional = np.where(self.column >= 0, solved.values[self.column], self.on)
+        self.multipliers = self.coupling.multipliers(solved.duals)
+        self.values, self.objective = self.coupling.values(solved.values), solved.objective
         return True
 
-    def dive(self, allowance: float) -> Flags:
+    def dive(
+        self,
+        allowance: float,
+        periods: int | None = None,
+        wanted: Callable[[], Flags] | None = None,
+    ) -> Flags:
         """Fix the surest stretches on, solve again, and repeat until the commitment is whole.
 
         Where a step costs more than `allowance`, the stretch most to blame is tried off. The
         allowance then grows, or one small unit after another would stand in for the last.
+        With `periods`, only
+        so many are made whole.
+        After a dear step, `wanted` may name more commitments to free.
         """
         for _ in range(MAX_STEPS):
-            found, before = self._doubtful_stretches(), self.objective
+            found, before = self._doubtful_stretches(periods or self.on.shape[1]), self.objective
             if not found:
                 break
             taken = found[: len(found) // 3 + 1]
@@ -91,6 +130,9 @@ class RestrictedLp:
                 if self._cost_with([taken[0].columns], 0) == np.inf:
                     break
                 continue
+            is_dear = self.objective > before + allowance
+            if is_dear and wanted and (cells := wanted()).any() and self.release(cells):
+                self.solve()
             while self.objective > before + allowance and taken:
                 costs, allowance = self.lp.lp.reduced_costs(), allowance * EASING
                 blame = [costs[each.columns].sum() * (1 - each.lean) for each in taken]
@@ -110,7 +152,7 @@ class RestrictedLp:
 
     def restart(self, basis: Any) -> bool:
         """Undo a dive, and return to the root's basis."""
-        self._bound([self.plants.on.column], 0, 1)
+        self._bound([self.column[self.free]], 0, 1)
         self.lp.lp.return_to(basis)
         return self.solve()
 
@@ -131,16 +173,13 @@ class RestrictedLp:
         return None if duals is None else self.coupling.multipliers(duals)
 
     def _column(self, cell: Cell) -> Ints:
-        columns = self.plants.on.column.reshape(len(self.units), -1)
-        return columns[self.units == cell[0], cell[1]]
+        return self.column[cell].reshape(1)
 
-    def _doubtful_stretches(self) -> list[Stretch]:
+    def _doubtful_stretches(self, periods: int) -> list[Stretch]:
         """Each one's columns that lean most to being on, the surest stretch first."""
-        share = self.fractional[self.units]
-        doubtful, column = (
-            (share > WHOLE) & (share < 1 - WHOLE),
-            self.plants.on.column.reshape(share.shape),
-        )
+        share, column = self.fractional, self.column
+        doubtful = (share > WHOLE) & (share < 1 - WHOLE)
+        doubtful[:, periods:] = False
         found = sorted(
             (-share[unit, first:end].max(), unit, first, end)
             for unit in np.flatnonzero(doubtful.any(axis=1)).tolist()
@@ -162,11 +201,6 @@ class RestrictedLp:
             columns, np.full(len(columns), low * 1.0), np.full(len(columns), high * 1.0)
         )
 
-    def _signal(self, signal: Signal) -> Linear:
-        cells = np.arange(self.on.size).reshape(self.on.shape)
-        free = self.plants.signal(signal).added_into(self.on.shape, cells[self.units])
-        return free + self.held.signal(signal).added_into(self.on.shape, cells[self.others])
-
 
 def grown_lp(
     system: System,
@@ -176,18 +210,26 @@ def grown_lp(
     rather: Callable[[RestrictedLp, Flags], Flags],
 ) -> RestrictedLp | None:
     """Solve the restricted LP, free the commitments that `rather` names, and solve it again."""
-    fleet, lp = system.fleet, None
+    lp = None
     for _ in range(MAX_ROUNDS):
-        free = free.copy()
-        free[:, 1:] |= free[:, :-1].copy()
-        free[:, :-1] |= free[:, 1:].copy()
-        free &= ~fleet.must_on & ~fleet.must_off
-        free[0, 0] |= not free.any()  # The LP needs a unit of its own, even one with no choice.
-        trial = RestrictedLp(system, on, free, multipliers if lp is None else lp.multipliers)
+        free = widened(free) & ~system.fleet.must_on & ~system.fleet.must_off
+        if lp and lp.release(free & ~lp.free):
+            trial = lp
+        else:
+            trial = RestrictedLp(system, on, free, multipliers if lp is None else lp.multipliers)
         if not trial.solve():
             break
-        wanted = rather(lp := trial, free) & ~free
-        if not wanted.any():
+        lp = trial
+        free = rather(lp, lp.free) & ~lp.free
+        if not free.any():
             break
-        free |= wanted
+        free = free | lp.free
     return lp
+
+
+def widened(cells: Flags) -> Flags:
+    """The unit-periods, with one more period on either side of each."""
+    wider = cells.copy()
+    wider[:, 1:] |= cells[:, :-1]
+    wider[:, :-1] |= cells[:, 1:]
+    return wider

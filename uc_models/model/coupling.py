@@ -67,6 +67,15 @@ class Coupling:
             self._signals[signal] = self._signal(signal)
         return self._signals[signal]
 
+    def add_units(self, signal: Callable[[Signal], Linear]) -> None:
+        """Add the signals of units that have shown nothing so far, in new columns."""
+        self.catch_up()
+        for kind, part in self.system.terms.on_signals.items():
+            here = part.terms(self.rows[part.cell] >= 0)
+            self.program.add_terms(self.rows, here.substituted(signal(kind)))
+        earlier, self._signals = self._signal, {k: v + signal(k) for k, v in self._signals.items()}
+        self._signal = lambda kind: earlier(kind) + signal(kind)
+
     def in_program(self, linear: Linear) -> Linear:
         """An expression of the system's, rewritten in the program's columns."""
         own, on_signals = split(linear, self.system.fleet.room.size)

@@ -4,7 +4,7 @@ Each feature adds its own here. The Pyomo model, the dispatch, the prices, the L
 the sub-MILPs are all made from this one description, and know no feature by name.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -122,6 +122,9 @@ class Separator(Protocol):
     def adopt(self, system: "System", other: "Separator") -> None:
         """Add the rows that another description of the same problem has needed."""
 
+    def add_named(self, system: "System", limits: list[tuple[str, str | None, int, int]]) -> None:
+        """Add limits, each given by its line, its lost line, its sign and its period from 0."""
+
     def flows_at(self, system: "System", cells: Ints) -> Linear:
         """The flows at these flat positions of an array by line or link, and period."""
 
@@ -172,10 +175,14 @@ class System:
     """The columns and rows that couple a fleet's units.
 
     A system that is `for_pyomo` states its flows with angles, and holds all that it can from the
-    start, since a user may edit it or give it to a solver of their own.
+    start, since a user may edit it or give it to a solver of their own. One that is
+    `pooled` is a relaxation, which gives bounds and commitments but no schedules.
     """
 
-    def __init__(self, fleet: Fleet, for_pyomo: bool = False) -> None:
+    def __init__(self, fleet: Fleet, for_pyomo: bool = False, pooled: bool = False) -> None:
+        self.is_pooled = pooled
+        # What was added after the problem's own features, or None if it cannot be added again
+        self.additions: list[Callable[[System], None]] | None = None if for_pyomo else []
         self.is_for_pyomo, self.buses = for_pyomo, Buses(fleet.problem)
         self.fleet, self.problem, self.hours = fleet, fleet.problem, fleet.problem.period_hours
         self.periods = range(1, fleet.periods + 1)
@@ -311,6 +318,12 @@ class System:
         if isinstance(of, str):
             of, series = [of], series.reshape(1, -1)
         self.records.append(Record(field, of, series))
+
+    def extend(self, feature: Callable[["System"], None]) -> None:
+        """Add one more feature, in a way that a relaxation of this system can repeat."""
+        feature(self)
+        if self.additions is not None:
+            self.additions.append(feature)
 
     def give_up(self, rows: Ints) -> None:
         """Mark the system as edited by a user, and these rows as no longer in force."""

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from uc_models.data.costs import true_costs
+from uc_models.data.options import WITHOUT_MILP
 from uc_models.data.problem import Problem
 from uc_models.data.result import Prices, Result
 from uc_models.data.schedule import Schedule, aligned
@@ -74,7 +75,7 @@ def describe_result(result: Result) -> Iterator[Line]:
             f"{energy.min():,.2f} to {energy.max():,.2f} per MWh, mean {energy.mean():,.2f}",
         )
     yield from describe_congestion(result)
-    solver = "" if options.get("method") == "epl" else f" on {options.get('solver')}"
+    solver = "" if options.get("method") in WITHOUT_MILP else f" on {options.get('solver')}"
     yield "Time", f"{result.seconds:.2f} s, by {options.get('method')}{solver}"
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from uc_models.data.values import Floats, Ints
 from uc_models.solvers.highs import LpSolution, Place, load, require_ok, run_lp
 from uc_models.solvers.matrix import objective_scale
-from uc_models.solvers.program import Program
+from uc_models.solvers.program import Program, compressed
 
 
 class GrowingLp:
@@ -47,6 +47,7 @@ class GrowingLp:
 
     def bound(self, columns: Ints, low: Floats, high: Floats) -> None:
         """Change the bounds of these columns, which must be in rising order."""
+        self._catch_up()
         status = self.highs.changeColsBounds(len(columns), columns, low, high)
         require_ok(status, "a column's bounds")
 
@@ -86,7 +87,7 @@ class GrowingLp:
             return
         new, later = program.matrix(self.height), slice(self.width, None)
         terms, self.later_terms = program.terms_since(self.later_terms), len(program.later_terms)
-        terms = terms.terms(terms.cell < self.height)
+        terms = compressed(terms.terms(terms.cell < self.height))
         terms = terms.terms(np.argsort(terms.column, kind="stable"))
         shift = np.append(self.shift, np.zeros(program.height - len(self.shift)))
         cost = new.cost - terms.by_column(shift, program.width)

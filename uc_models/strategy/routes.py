@@ -4,7 +4,6 @@ A route lists stages in the order of their worth. It need not test for success, 
 raises `Decided` at the moment that the gap is proven, and that ends the route wherever it is.
 """
 
-import math
 from collections.abc import Callable
 from contextlib import suppress
 
@@ -12,22 +11,28 @@ from uc_models.heuristics.repair import FIRM, LOOSE, ONCE_MORE
 from uc_models.lagrangian.columns import NoDualError
 from uc_models.model.fleet import LARGE
 from uc_models.strategy.stages.economic_dispatch import EconomicDispatch
-from uc_models.strategy.stages.lagrangian_dive import FractionalDive, StrongBranchingDive
+from uc_models.strategy.stages.lagrangian_dive import LagrangianDive
 from uc_models.strategy.stages.local_search import LocalSearch
 from uc_models.strategy.stages.lp_dive import LpDive
 from uc_models.strategy.stages.lp_probing import LpProbing
 from uc_models.strategy.stages.lp_relaxation import LpRelaxation
+from uc_models.strategy.stages.marginal_units import MarginalUnits
 from uc_models.strategy.stages.period_probing import PeriodProbing
 from uc_models.strategy.stages.presolve import LowLoadPresolve
 from uc_models.strategy.stages.priority_list import first_schedule
 from uc_models.strategy.stages.probing import LagrangianProbing
-from uc_models.strategy.stages.rens import Rens
 from uc_models.strategy.stages.restricted_lp import SolveRestrictedLp
 from uc_models.strategy.stages.rins import Rins
-from uc_models.strategy.stages.rounding import RoundAndRepair, RoundUp
+from uc_models.strategy.stages.rounding import RoundAndRepair
 from uc_models.strategy.stages.volume_algorithm import VolumeAlgorithm
 from uc_models.strategy.stages.whole_milp import COARSENESS, BranchAndBound
 from uc_models.strategy.state import SearchState
+from uc_models.strategy.steps import (
+    dual_gain,
+    list_unless_following,
+    list_while_compiling,
+    round_with_flow_rows,
+)
 from uc_models.strategy.traits import Traits
 
 Route = Callable[[SearchState], None]
@@ -41,7 +46,7 @@ FEW_FREE = 300  # So few commitments left free make a quick branch and bound.
 MANY_ROWS = 10  # In a period. With more, the volume algorithm stalls far under the LP bound.
 NEAR = 1.25  # Within this multiple of the gap, a better bound is the likelier way to close it.
 OUT_OF_REACH = 1.8  # Beyond this multiple, more dives will not close it.
-TIGHT_GAP = 0.0025  # From here down, strong branching repays its time.
+TIGHT_GAP = 0.0025  # From here down, branch and bound follows anyway, and RINS would only delay it.
 
 
 def auto(state: SearchState) -> None:
@@ -61,14 +66,16 @@ def choose_route(traits: Traits) -> Route:
         return fixed_commitment
     if traits.has_flow_limits and traits.is_congested and traits.cells > MODEST:
         return congested_network
+    if traits.rows_per_period > MANY_ROWS and traits.cells > SMALL:
+        return many_rows
     if traits.has_flow_limits and traits.cells > SIZEABLE:
         return large_network
     suits_branching = traits.units <= 15 or traits.units > 4 * traits.kinds
     is_small = traits.aggregated_cells <= (MODEST if suits_branching else SMALL)
     if is_small and not (traits.follows_a_window and traits.cells > MODEST):
         return small_problem
-    if traits.has_flow_limits or traits.rows_per_period > MANY_ROWS:
-        return many_rows
+    if traits.has_flow_limits:
+        return small_network
     return large_fleet if traits.cells >= LARGE else one_bus
 
 
@@ -88,23 +95,18 @@ def one_bus(state: SearchState) -> None:
     """Tens or hundreds of units with few rows between them: dive on the Lagrangian dual."""
     run = state.run
     is_symmetric = len(state.groups) <= run.fleet.size / 2
-    _list_unless_following(state)
+    list_unless_following(state)
     if is_symmetric and not run.follows and len(state.groups) * run.fleet.periods <= MODEST:
         state.apply(LpRelaxation())
         _search_locally(state)
     state.apply(LowLoadPresolve())
     _maximise_the_dual(state)
     for _ in range(0 if is_symmetric and run.follows else 4):
-        is_stuck = not state.apply(FractionalDive()) and is_symmetric
+        is_stuck = not state.apply(LagrangianDive()) and is_symmetric
         if is_stuck or (run.options.gap and not state.is_within(OUT_OF_REACH)):
             break
         if _probing_leaves_little(state):
             return
-    if is_symmetric and not state.is_within(NEAR):
-        state.apply(Rens())
-    if run.options.gap <= TIGHT_GAP and not _probing_leaves_little(state):
-        state.apply(StrongBranchingDive())
-        state.apply(StrongBranchingDive())
     if is_symmetric or run.options.gap <= TIGHT_GAP:
         state.apply(LagrangianProbing())
     else:
@@ -118,7 +120,7 @@ def large_fleet(state: SearchState) -> None:
     wanted = max(state.run.options.gap, 1e-4)
     for _ in range(5):
         for _ in range(4):
-            if _dual_gain(state) < wanted / 5:
+            if dual_gain(state) < wanted / 5:
                 state.apply(RoundAndRepair())
         state.apply(LocalSearch())
         state.apply(Rins(patience=5))
@@ -126,23 +128,23 @@ def large_fleet(state: SearchState) -> None:
 
 
 def many_rows(state: SearchState) -> None:
-    """Reserve products or a small network: the dual only finds the units that an LP should free."""
-    _list_unless_following(state)
-    state.apply(LowLoadPresolve())
+    """Reserve products or stores make many rows, at which subgradients stall: go to the LP."""
+    list_while_compiling(state)
+    state.apply(MarginalUnits())
+    _restricted_lp_and_search(state, idle_units=4)
+
+
+def small_network(state: SearchState) -> None:
+    """A short run of the volume algorithm finds the commitments that an LP should free."""
+    list_unless_following(state)
     state.apply(VolumeAlgorithm(steps=100))
     _restricted_lp_and_search(state)
 
 
 def large_network(state: SearchState) -> None:
-    """Each rounding's dispatch finds flow rows, which the next steps give multipliers."""
-    _list_while_compiling(state)
-    for threshold in (0.15, 0.15, 0.15, 0.05, 0.25):
-        gap = state.run.gap
-        for _ in range(4):
-            state.apply(VolumeAlgorithm())
-        state.apply(RoundUp(threshold))
-        if state.run.gap >= 0.9 * gap:
-            break
+    """Thousands of unit-periods on a network: round the dual's solution, and then solve an LP."""
+    list_while_compiling(state)
+    round_with_flow_rows(state)
     _restricted_lp_and_search(state)
 
 
@@ -152,7 +154,7 @@ def congested_network(state: SearchState) -> None:
     # With dense rows the list's schedule takes as long as the LP's, and is only an insurance.
     if not is_dense or state.run.options.time_limit < 60:
         first_schedule(state)
-    _list_while_compiling(state)
+    list_while_compiling(state)
     state.apply(PeriodProbing())
     _restricted_lp_and_search(state)
 
@@ -162,20 +164,12 @@ def _search_locally(state: SearchState) -> None:
         state.apply(LocalSearch(penalties))
 
 
-def _list_unless_following(state: SearchState) -> None:
-    """In a later window the dual is soon at hand, and the list would only cost time."""
-    if state.run.follows:
-        _list_while_compiling(state)
-    else:
-        first_schedule(state)
-
-
 def _maximise_the_dual(state: SearchState) -> None:
     """Step until the bound stalls. Once it has nearly stopped rising, round now and then."""
     run, wanted = state.run, max(state.run.options.gap, 1e-4)
     between_roundings = 1 if run.follows else 1 + run.fleet.room.size // 4000
     for done in range(1, 21):
-        gain = _dual_gain(state)
+        gain = dual_gain(state)
         has_stalled = gain < wanted / 200 and done > 5
         if has_stalled or (gain < wanted / 5 and done % between_roundings == 0):
             state.apply(RoundAndRepair())
@@ -183,16 +177,8 @@ def _maximise_the_dual(state: SearchState) -> None:
                 return
 
 
-def _dual_gain(state: SearchState) -> float:
-    """Take some steps, and return by what share the dual's own bound rose."""
-    before = state.volume.best.bound if state.volume else -math.inf
-    state.apply(VolumeAlgorithm())
-    assert state.volume
-    return (state.volume.best.bound - before) / max(abs(state.volume.best.bound), 1e-9)
-
-
-def _restricted_lp_and_search(state: SearchState) -> None:
-    state.apply(SolveRestrictedLp())
+def _restricted_lp_and_search(state: SearchState, idle_units: int = 50) -> None:
+    state.apply(SolveRestrictedLp(idle_units=idle_units))
     state.apply(LpDive())
     state.apply(LpProbing())
     is_hard = state.run.fleet.is_large or state.system.separator
@@ -208,11 +194,3 @@ def _search_and_fix(state: SearchState, patience: int) -> None:
 def _probing_leaves_little(state: SearchState) -> bool:
     state.apply(LagrangianProbing())
     return state.run.best.solution is not None and state.fixings.free_cells <= FEW_FREE
-
-
-def _list_while_compiling(state: SearchState) -> None:
-    """A first run compiles the subproblems. Have a schedule in case the time runs out."""
-    from uc_models.lagrangian.jit import needs_compile
-
-    if state.run.best.schedule is None and needs_compile(state.dual):
-        first_schedule(state)

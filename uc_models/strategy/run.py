@@ -20,6 +20,7 @@ from uc_models.data.usage import fuel_and_co2
 from uc_models.data.values import Flags, Floats
 from uc_models.dispatch.prices import Priced
 from uc_models.model.fleet import TINY
+from uc_models.model.multipliers import RowMultipliers
 from uc_models.model.schedules import schedule_of, with_ties_broken
 from uc_models.model.system import Solution, System
 from uc_models.runtime import deadline
@@ -73,6 +74,9 @@ class Run:
         self.message: str | None = None
         self.tail: Flags | None = None  # A commitment for the first periods, worth starting from
         self.follows = False  # Whether it is a later window, with no start of the user's
+        self.kept: int | None = None  # The periods that count, if another window will follow
+        self.inherited: RowMultipliers | None = None  # The last window's, for the first periods
+        self.multipliers: tuple[System, Floats] | None = None  # The last that a stage had
         self.warm_start: WarmStart | None = None
         self.history: list[Progress] = []
         self.stages: dict[str, Stage] = {}
@@ -186,13 +190,10 @@ class Run:
                         return outcome
         return None
 
-    def offer_all(self, solutions: Iterable[Solution], source: str) -> Solution | None:
-        """Offer each solution as it is found, and return the best of them."""
-        found = []
+    def offer_all(self, solutions: Iterable[Solution], source: str) -> None:
+        """Offer each solution as it is found."""
         for solution in solutions:
             self.offer(solution, source)
-            found.append(solution)
-        return min(found, key=self.system.objective) if found[1:] else next(iter(found), None)
 
     def offer(self, solution: Solution, source: str, objective: float | None = None) -> bool:
         """Keep the solution if its schedule is feasible and the best so far."""

@@ -50,7 +50,7 @@ class Traits:
 
 def _is_congested(state: SearchState) -> bool:
     """Each renewable behind a binding line puts a kink in the dual, where subgradients stall."""
-    system = state.run.system
+    system = state.system
     if not (system.separator and state.estimate):
         return False
     on_units = sum(len(part.cell) for part in system.terms.on_signals.values())

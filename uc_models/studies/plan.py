@@ -9,7 +9,7 @@ from itertools import product
 from typing import Any
 
 from uc_models.data.errors import InputError, require_choice
-from uc_models.data.options import FORMULATIONS, SOLVERS, Options, as_recorded
+from uc_models.data.options import FORMULATIONS, SOLVERS, WITHOUT_MILP, Options, as_recorded
 from uc_models.data.paper_cases import BUILT_IN, cases
 from uc_models.data.problem import Problem
 from uc_models.io.loading import load
@@ -40,7 +40,7 @@ def plan_tasks(
         require_choice("formulation", formulation, FORMULATIONS)
         require_choice("solver", solver, SOLVERS)
         milp: dict[str, Any] = (
-            {} if method == "epl" else {"formulation": formulation, "solver": solver}
+            {} if method in WITHOUT_MILP else {"formulation": formulation, "solver": solver}
         )
         settings[replace(common, method=method, seed=seed, **milp)] = None
     tasks = []

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from uc_models.data.errors import InputError, at
+from uc_models.data.options import WITHOUT_MILP
 from uc_models.data.result import Progress, relative_gap
 from uc_models.io.results.document import result_from_document
 from uc_models.io.tables.sheets import write_csv
@@ -66,7 +67,7 @@ def read_record(folder: Path, key: str, label: str) -> Record:
 def record_of(document: dict[str, Any], key: str, label: str) -> Record:
     result = result_from_document(document)
     options, history = result.options, result.history
-    milp = options.get("method") != "epl"
+    milp = options.get("method") not in WITHOUT_MILP
     row = {
         "input": label,
         **{name: options.get(name) for name in ("method", "seed", "time_limit", "threads")},

@@ -56,7 +56,7 @@ def solve_edited(
 ) -> Result:
     """Solve a model from `build_model`, and leave the best solution in its variables."""
     for asked, what in (
-        (options.method == "epl", "the method epl"),
+        (options.method in ("epl", "fast"), f"the method {options.method}"),
         (options.exact, "exact"),
         (options.window is not None, "window"),
         (options.shed_price is not None, "shed_price"),

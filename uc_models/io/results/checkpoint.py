@@ -5,17 +5,18 @@ import logging
 import os
 import zlib
 from contextlib import suppress
-from dataclasses import asdict
+from dataclasses import asdict, astuple
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from uc_models.data.errors import InputError
 from uc_models.data.options import Options, as_recorded
 from uc_models.data.problem import Problem
-from uc_models.data.result import Window
+from uc_models.data.result import BindingLimit, Window
 from uc_models.data.schedule import BY_PERIOD, NAMED_SERIES, Schedule
 from uc_models.io.results.document import as_lists
 from uc_models.io.results.fingerprint import fingerprint
+from uc_models.model.multipliers import RowMultipliers
 from uc_models.runtime.files import require_writable, writing
 from uc_models.runtime.locking import open_exclusively, release
 
@@ -28,6 +29,8 @@ class Solved(NamedTuple):
     end: int  # The periods up to here are kept; the rest of the schedule was lookahead.
     schedule: Schedule
     notes: tuple[str, ...] = ()  # What went wrong on the way to it, for the result's message
+    binding_limits: tuple[BindingLimit, ...] | None = None  # Unknown in a checkpoint of 0.2
+    multipliers: RowMultipliers | None = None  # For the next window, and for a bound
 
 
 class Checkpoint:
@@ -71,7 +74,7 @@ class Checkpoint:
         for number, line in enumerate(lines[1:], 2):
             try:
                 solved.append(self._parsed(line, boundaries))
-            except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
+            except (ValueError, TypeError, LookupError, AttributeError, RecursionError):
                 log.warning(
                     "%s: line %d is damaged or out of order, so the periods from %d are solved "
                     "again",
@@ -94,8 +97,16 @@ class Checkpoint:
         series |= {
             name: as_lists(each) for name in NAMED_SERIES if (each := getattr(schedule, name))
         }
-        entry = {"window": asdict(solved.window), "end": solved.end, "schedule": series}
+        entry: dict[str, Any] = {
+            "window": asdict(solved.window),
+            "end": solved.end,
+            "schedule": series,
+        }
         entry |= {"notes": solved.notes, "checksum": _checksum(series)}
+        if solved.binding_limits is not None:
+            entry["binding_limits"] = [astuple(each) for each in solved.binding_limits]
+        if solved.multipliers:
+            entry["multipliers"] = solved.multipliers.as_lists()
         data = (b"" if self.sound_bytes else self.heading) + json.dumps(entry).encode() + b"\n"
         with writing(self.path):
             self.file.truncate(self.sound_bytes)
@@ -118,7 +129,12 @@ class Checkpoint:
             raise ValueError("the window does not follow the last")
         if "checksum" in entry and entry["checksum"] != _checksum(series):  # 0.2 wrote none.
             raise ValueError("the schedule has changed")
-        return Solved(window, end, schedule, tuple(entry.get("notes", ())))
+        limits, multipliers = entry.get("binding_limits"), entry.get("multipliers")
+        return Solved(
+            *(window, end, schedule, tuple(entry.get("notes", ()))),
+            None if limits is None else tuple(BindingLimit(*each) for each in limits),
+            multipliers and RowMultipliers.from_lists(multipliers),
+        )
 
 
 def discard_checkpoint(path: Path) -> None:

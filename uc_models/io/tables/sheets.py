@@ -19,6 +19,7 @@ Grid = Sequence[Sequence[Any]]
 DELIMITERS = (";", "\t", "|", ",")
 COMMENT_MARKS = ("# ", "```")  # The second is left by a copy from a chat or a README.
 FORMULA_LIKE = re.compile(r"'*[=+\-@]")  # Spreadsheets would run these; an apostrophe stops them.
+UNTIDY = re.compile(r"[^-+.,;0-9eE\r\n]")  # With none of these, cells are bare numbers.
 MAX_SHEET = (1_048_576, 16_384)
 
 
@@ -73,10 +74,16 @@ def csv_sheet(path: Path) -> Sheet:
         )
         reader = _csv_reader(text, delimiter)
         try:
-            rows = [(reader.line_num, [_unescaped(cell) for cell in row]) for row in reader]
+            rows = [(reader.line_num, row) for row in reader]
         except csv.Error as error:
             raise InputError(f"line {reader.line_num}: {error}") from None
-    return sheet_of(str(path), rows, delimiter)
+    if not UNTIDY.search(text.partition("\n")[2]):  # As in a long series, where time matters
+        first = sheet_of(str(path), [(n, map(_unescaped, row)) for n, row in rows[:1]], delimiter)
+        rest = [
+            (n, row if all(row) else [x or None for x in row]) for n, row in rows[1:] if any(row)
+        ]
+        return replace(first, rows=first.rows + rest)
+    return sheet_of(str(path), ((n, map(_unescaped, row)) for n, row in rows), delimiter)
 
 
 def _csv_reader(text: str, delimiter: str) -> Any:

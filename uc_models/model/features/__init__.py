@@ -21,13 +21,30 @@ FEATURES = [
 
 
 def describe(
-    fleet: Fleet, *, for_pyomo: bool = False, also: Callable[[System], None] | None = None
+    fleet: Fleet,
+    *,
+    for_pyomo: bool = False,
+    pooled: bool = False,
+    also: Callable[[System], None] | None = None,
 ) -> System:
     """The system of a fleet's problem, with every feature.
 
     `also` is one more feature, which may inject power.
     """
-    system = System(fleet, for_pyomo)
+    system = System(fleet, for_pyomo, pooled)
     for add_feature in filter(None, (also, *FEATURES)):
         add_feature(system)
+    if also:
+        system.additions = None
     return system
+
+
+def pooled_relaxation(system: System) -> System:
+    """The system with its reserves pooled, where that saves each unit's own rows. Else itself."""
+    has_rows = any(r.block.name == "reserve_response" and len(r.period) for r in system.rules)
+    if system.additions is None or not has_rows:
+        return system
+    pooled = describe(system.fleet, pooled=True)
+    for feature in system.additions:
+        pooled.extend(feature)
+    return pooled

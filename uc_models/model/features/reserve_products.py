@@ -12,6 +12,12 @@ from uc_models.data.problem import members_of
 from uc_models.data.provisions import Reserve
 from uc_models.data.values import Flags, Floats, Ints
 from uc_models.model.envelope import available
+from uc_models.model.features.pooled_reserves import (
+    headroom,
+    pooled_plants,
+    pooled_shares,
+    response_limits,
+)
 from uc_models.model.fleet import TINY
 from uc_models.model.signals import Signal
 from uc_models.model.system import Plant, Quote, Shortfall, System
@@ -35,7 +41,8 @@ def add_products(system: System, direction: str) -> Linear:
     taken = Linear(np.zeros(len(system.periods)))
     if not products:
         return taken
-    shares = _UnitShares(system, direction, products)
+    shares = None if system.is_pooled else _UnitShares(system, direction, products)
+    held = shares.held if shares else pooled_shares(system, direction, products)
     others = _plant_shares(system, direction, products)
     need, remedy = (system.upward, "more") if direction == "up" else (system.downward, "less")
     shortfall = Shortfall("The reserve {!r} is short", ADVICE, weight=1, remedy=remedy)  # type: ignore[arg-type]
@@ -49,9 +56,9 @@ def add_products(system: System, direction: str) -> Linear:
             cost=0 if price is None else price,
             where=price is not None,
         )
-        from_plants = sum((held for _, held in others[number]), Linear(0))
+        from_plants = sum((share for _, share in others[number]), Linear(0))
         lefts.append(asked - short - from_plants)
-        enough = shares.held[number] >= lefts[-1]
+        enough = held[number] >= lefts[-1]
         rule = system.require(
             "reserve_product", enough, of=product.name, idle=asked == 0, shortfall=shortfall
         )
@@ -60,8 +67,9 @@ def add_products(system: System, direction: str) -> Linear:
         system.quotes.append(Quote("reserve", rule, cap, product.name))
         if price is not None:
             system.record("reserve_short", short, product.name)
-    system.recorders.append(_Holdings(direction, products, shares, others, lefts))
-    return sum(lefts if shares.direct else shares.held, taken)
+    if shares:
+        system.recorders.append(_Holdings(direction, products, shares, others, lefts))
+    return sum(lefts if shares and shares.direct else held, taken)
 
 
 class _UnitShares:
@@ -70,17 +78,13 @@ class _UnitShares:
     def __init__(self, system: System, direction: str, products: Sequence[Reserve]) -> None:
         fleet, problem = system.fleet, system.problem
         self.pools = pools = _pools(system, direction, products)
-        power, on = system.signal(Signal.POWER), system.signal(Signal.ON)
-        if direction == "up":
-            spare = system.signal(Signal.AVAILABLE) - power
-        else:
-            spare = power - on * (fleet.p_min[:, None] + fleet.floor)
-        headroom, running = (_pooled(pools, each) for each in (spare, on))
+        spare, on = headroom(system, direction), system.signal(Signal.ON)
+        room, running = (_pooled(pools, each) for each in (spare, on))
         capped = np.isfinite(pools.cap)
         contested = getattr(problem, f"reserve_{direction}").any()
         self.direct = not (contested or capped.any() or (pools.serves.sum(axis=1) > 1).any())
         if self.direct:
-            self.by_product = [headroom * serves[:, None] for serves in pools.serves.T]
+            self.by_product = [room * serves[:, None] for serves in pools.serves.T]
         else:
             most = np.minimum(pools.cap.T, _pooled(pools, Linear(fleet.span[:, None])).constant.T)
             self.by_product = []
@@ -102,7 +106,7 @@ class _UnitShares:
                     shortfall=None,
                 )
                 self.by_product.append(share)
-            once = sum(self.by_product, Linear(0)) <= headroom
+            once = sum(self.by_product, Linear(0)) <= room
             system.require(f"headroom_{direction}", once, of=pools.names, shortfall=None)
         self.held = [share.sum(axis=0) for share in self.by_product]
 
@@ -111,10 +115,7 @@ def _pools(system: System, direction: str, products: Sequence[Reserve]) -> Pools
     units, numbers = system.problem.units, dict[object, int]()
     members = [members_of(system.problem, product) for product in products]
     serves = np.array([[unit.name in each for unit in units] for each in members], dtype=bool).T
-    ramp = np.array([getattr(unit, f"ramp_{direction}") for unit in units])[:, None]
-    hours = np.array([np.inf if p.response_time is None else p.response_time for p in products])
-    with np.errstate(invalid="ignore"):  # No limit on either is no cap, even if the other is 0.
-        cap = ramp * hours
+    cap = np.array([response_limits(system, direction, product) for product in products]).T
     cap = np.where(serves & (cap < system.fleet.span[:, None] - TINY), cap, np.inf)
     of_unit = np.full(len(units), -1)
     for row in np.flatnonzero(serves.any(axis=1)).tolist():
@@ -137,7 +138,8 @@ def _plant_shares(
     """By product: what each store, and each group of renewables, holds."""
     stores = {store.name: store for store in system.problem.storage}
     found: list[list[tuple[Plant, Linear]]] = [[] for _ in products]
-    for name, plant in system.plants.items():
+    plants = pooled_plants(system, products) if system.is_pooled else system.plants
+    for name, plant in plants.items():
         held, energy = Linear(0), Linear(0)
         for product, holders in zip(products, found, strict=True):
             if name in (product.members or ()):

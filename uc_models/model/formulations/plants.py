@@ -21,6 +21,9 @@ class Plants:
     A plant is one unit, or several identical ones that are counted together. Arrays are by plant
     and period. `fleet` has each plant's first member, and `members` has them all. `shown` names the
     signals that any row will ask for.
+
+    With `boxed`, output is no column of its own, and every column has two bounds. The dual simplex
+    method can then start from each column's better bound at guessed duals, with no first phase.
     """
 
     ROWS: ClassVar[Sequence[Callable[[Any], Rows]]]
@@ -36,8 +39,10 @@ class Plants:
         groups: Sequence[Ints] | None = None,
         shown: Collection[Signal] = (),
         periods: range | None = None,
+        *,
+        boxed: bool = False,
     ) -> None:
-        self.program, self.members, self.shown = program, members, shown
+        self.program, self.members, self.shown, self.boxed = program, members, shown, boxed
         self.groups = list(np.arange(members.size)[:, None]) if groups is None else groups
         self.leaders = np.array([group[0] for group in self.groups], dtype=int)
         self.count = np.array([len(group) for group in self.groups], dtype=int)[:, None]
@@ -50,12 +55,16 @@ class Plants:
         self.p_min, self.span = fleet.p_min[:, None], fleet.span[:, None]
         self.begin, self.end = fleet.edges[:, :-1, None], fleet.edges[:, 1:, None]
 
-        self.on = self.columns("on", high=self.count, whole=True)  # Eq. 10
-        self.power = self.columns("power")
-        self.segment = program.columns(
-            "segment", self.axes(3), where=self.end > self.begin
-        )  # Eq. 8
-        self.above = self.power - self.p_min * self.on
+        low, high = (self.summed(x) for x in (members.must_on, ~members.must_off))
+        bounds = {"low": low, "high": high} if boxed else {"high": self.count}
+        self.on = self.columns("on", whole=True, **bounds)  # Eq. 10
+        widths = {"high": (self.end - self.begin) * self.count[:, None]} if boxed else {}
+        power = None if boxed else self.columns("power")
+        self.segment = program.columns(  # Eq. 8
+            "segment", self.axes(3), where=self.end > self.begin, **widths
+        )
+        self.power = power or self.segment.sum(axis=1) + self.p_min * self.on
+        self.above = self.segment.sum(axis=1) if boxed else self.power - self.p_min * self.on
         self.on_before = self.on.before(self.summed(members.initial_on))
         self.above_before = self.above.before(self.summed(members.initial_above))
         running = (self.segment * fleet.slopes).sum(axis=1) + self.on * fleet.base_cost
@@ -125,7 +134,8 @@ class Plants:
 
 def output(u: Plants) -> Rows:
     """Eq. 4: minimum output, plus what each segment gives."""
-    yield u.segment.sum(axis=1) - u.above == 0, True
+    if not u.boxed:
+        yield u.segment.sum(axis=1) - u.above == 0, True
 
 
 def least_output(u: Plants) -> Rows:
@@ -137,13 +147,13 @@ def least_output(u: Plants) -> Rows:
 def held_on(u: Plants) -> Rows:
     """Must-run, and what the initial state owes to eq. 16 and to the limits on coming down."""
     held = u.summed(u.members.must_on)
-    yield u.on >= held, held > 0
+    yield u.on >= held, (held > 0) & (not u.boxed)
 
 
 def held_off(u: Plants) -> Rows:
     """Outages, and what the initial state owes to eq. 17."""
     held = u.summed(u.members.must_off)
-    yield u.on <= u.count - held, held > 0
+    yield u.on <= u.count - held, (held > 0) & (not u.boxed)
 
 
 def next_period(by_period: Any, last: Any) -> Any:

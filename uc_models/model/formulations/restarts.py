@@ -24,7 +24,7 @@ class Restarts:
         self.columns = u.program.columns(
             "restart",
             (range(1, len(merged) + 1),),
-            high=np.where(merged, u.count[self.plant, 0], np.inf),
+            high=np.where(merged | u.boxed, u.count[self.plant, 0], np.inf),
             whole=merged,
         )
         self.rebates = (self.columns * pairs[3]).added_into((len(u.names),), self.plant)

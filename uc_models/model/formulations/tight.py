@@ -107,7 +107,8 @@ class Tight(Plants):
         # Where one row says all there is to say of available power, it needs no variable.
         (only, _), (_, two_rows) = self.available_ceilings
         self.has_available = two_rows | (fleet.ramp_up < self.span - TINY)
-        self.limited = self.columns("available", where=self.has_available)
+        most = self.span * self.count if self.boxed else np.inf
+        self.limited = self.columns("available", high=most, where=self.has_available)
         self.available = self.limited + only * ~self.has_available
 
     def ceilings(self, width: Floats, first: Floats, last: Floats) -> list[tuple[Linear, Any]]:

@@ -125,6 +125,18 @@ class FlowLimits:
         for rows, _ in other.added:
             self.add(system, rows.chosen(self._is_new(rows)))
 
+    def add_named(self, system: System, limits: list[tuple[str, str | None, int, int]]) -> None:
+        """Add limits, each given by its line, its lost line, its sign and its period from 0."""
+        if not limits:
+            return
+        grid, number = self.flows.grid, {name: k for k, name in enumerate(self.names)}
+        keys = [(number[a], NONE if b is None else number[b], sign, t) for a, b, sign, t in limits]
+        line, lost, sign, t = np.array(keys).T
+        factor = [0 if b == NONE else grid.lodf(a)[grid.lost == b][0] for a, b, _, _ in keys]
+        rows = Limits(line, lost, np.array(factor, float), sign * 1.0, t, np.zeros(len(t)))
+        rows = rows._replace(mw=self._limit(rows, t))
+        self.add(system, rows.chosen(self._is_new(rows) & np.isfinite(rows.mw)))
+
     def _in_like_periods(self, found: Limits, carried: Floats) -> Limits:
         _, first = np.unique(
             np.array([found.line, found.lost, found.sign]), axis=1, return_index=True

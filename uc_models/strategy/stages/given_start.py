@@ -48,7 +48,7 @@ class LastWindow:
         assert run.tail is not None
         on = (run.best.solution.on if run.best.solution else run.fleet.must_on).copy()
         on[:, : run.tail.shape[1]] = run.tail
-        run.offer_all(dispatched_or_repaired(run.system, on, state.estimate), self.name)
+        state.offer_commitment(on, self.name)
 
 
 def commitment_of(problem: Problem, start: Schedule) -> Flags:

@@ -17,8 +17,7 @@ class LocalSearch:
     """For each round, the first penalty on a shortfall, in typical prices. Lower changes more."""
 
     def __call__(self, state: SearchState) -> None:
-        run, on, estimate = state.run, state.commitment, state.estimate
-        if best := run.best.solution:
-            on, estimate = best.on, Estimate(best.values, best.multipliers)
-        if on is not None:
+        run, best = state.run, state.run.best.solution
+        if (on := best.on if best else state.commitment) is not None:
+            estimate = Estimate(*best[2:]) if best else state.for_schedules(state.estimate)
             run.offer_all(searched_solutions(run.system, on, self.penalties, estimate), self.name)

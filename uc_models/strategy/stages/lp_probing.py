@@ -6,7 +6,6 @@ from typing import ClassVar
 import numpy as np
 
 from uc_models.data.values import Floats
-from uc_models.heuristics.guided import Estimate
 from uc_models.lagrangian.dual import DualFunction
 from uc_models.model.system import padded
 from uc_models.strategy.state import SearchState
@@ -47,7 +46,8 @@ class LpProbing:
                 if not lp.hold(cell, on[cell]):
                     break
                 state.raise_bound(state.dual().evaluate(lp.multipliers).bound, "lp probes")
-        state.fractional, state.estimate = lp.fractional, Estimate(lp.values, lp.multipliers)
+        state.fractional = lp.fractional
+        state.set_estimate(lp.values, lp.multipliers)
 
 
 def _best_bound_between(dual: DualFunction, old: Floats, new: Floats, cutoff: float) -> float:

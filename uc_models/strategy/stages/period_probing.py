@@ -43,6 +43,7 @@ class PeriodProbing:
         found = state.dual().evaluate(relaxed.multipliers)
         in_doubt = (partly | (running != found.on)).any(axis=1, keepdims=True)
         state.fractional = np.where(in_doubt, 0.25 + found.on / 2, found.on)
+        state.set_estimate(relaxed.values, relaxed.multipliers)
         state.raise_bound(found.bound, "prices")
 
 

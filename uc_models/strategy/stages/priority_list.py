@@ -19,7 +19,8 @@ class PriorityList:
     """The outputs at which units are ranked. The best schedule of these is kept."""
 
     def __call__(self, state: SearchState) -> None:
-        for listed in priority_list(state.run.system, state.estimate, self.rankings):
+        estimate = state.for_schedules(state.estimate)
+        for listed in priority_list(state.run.system, estimate, self.rankings):
             state.is_list_final |= listed.is_final
             if state.commitment is None:
                 state.commitment = listed.commitment
@@ -36,7 +37,8 @@ def first_schedule(state: SearchState, *, improve: bool = False) -> None:
         state.apply(PriorityList(tuple(RANKINGS)[: 1 if is_quick else None]))
     if improve and state.commitment is not None and not state.is_list_final:
         penalties = MILD if is_quick else THOROUGH
-        for name, found in improvements(run.system, state.commitment, state.estimate, penalties):
+        estimate = state.for_schedules(state.estimate)
+        for name, found in improvements(run.system, state.commitment, estimate, penalties):
             with run.stage(name):
                 run.offer_all(found, name)
     if run.tail is not None and not (is_quick and run.best.schedule):

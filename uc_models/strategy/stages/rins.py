@@ -13,7 +13,7 @@ from uc_models.data.values import Flags, Floats
 from uc_models.dispatch.economic import dispatch
 from uc_models.heuristics.guided import Estimate
 from uc_models.heuristics.repair import FIRM, repaired_commitment, searched_solutions
-from uc_models.model.system import Solution
+from uc_models.heuristics.restricted_lp import widened
 from uc_models.strategy.neighbourhood.milp import NeighbourhoodMilp
 from uc_models.strategy.state import SearchState
 
@@ -46,16 +46,16 @@ class Rins:
                 assert run.best.solution
                 doubt = np.zeros(state.fractional.shape)
                 doubt[:, during] = np.abs(state.fractional - run.best.solution.on)[:, during]
-                self.search(state, run.best.solution, doubt, min(left, 1) / 10)
+                self.search(state, doubt, min(left, 1) / 10)
             patience -= run.gap - run.options.gap > 0.85 * left
             if not patience:
                 return
 
-    def search(self, state: SearchState, centre: Solution, doubt: Floats, gap: float) -> None:
-        """Solve one sub-MILP round a solution, to a gap that is a share of the whole objective."""
-        run, system = state.run, state.run.system
+    def search(self, state: SearchState, doubt: Floats, gap: float) -> None:
+        """Solve one sub-MILP round the incumbent, to a gap on the whole objective."""
+        run, system = state.run, state.system.with_fleet(state.run.fleet)
         free = self._most_doubtful(doubt, state.random) & ~run.fleet.must_on & ~run.fleet.must_off
-        if not free.any():
+        if not free.any() or (centre := state.incumbent_in(system)) is None:
             return
         small = NeighbourhoodMilp(system, centre, free, run.options.formulation)
         matrix, start = small.program.matrix(), small.start()
@@ -64,7 +64,8 @@ class Rins:
 
         def offer(values: Floats) -> bool:
             on = repaired_commitment(run.fleet, small.commitment(values))
-            found = dispatch(system, on, switches=small.coupling.values(values)).solution
+            switches = None if system.is_pooled else small.coupling.values(values)
+            found = dispatch(run.system, on, switches=switches).solution
             undispatched[:] = [] if found else [on]
             if found:
                 run.offer(found, SOURCE)
@@ -73,8 +74,8 @@ class Rins:
         request = run.request(gap=gap, nodes=self.nodes, effort="quick")
         run.solve_milp(replace(matrix, offset=offset), request, start, offer)
         for on in undispatched:  # The sub-MILP sees the fixed units' ramps only roughly.
-            estimate = Estimate(centre.values, centre.multipliers)
-            run.offer_all(searched_solutions(system, on, FIRM, estimate), SOURCE)
+            estimate = state.for_schedules(Estimate(centre.values, centre.multipliers))
+            run.offer_all(searched_solutions(run.system, on, FIRM, estimate), SOURCE)
 
     def _windows(self, periods: int, sweep: int) -> Iterator[slice]:
         """Every other sweep is shifted by half a window, so that no boundary stays put."""
@@ -87,6 +88,4 @@ class Rins:
         units = np.argsort(-score, kind="stable")[: self.units]
         free = np.zeros(doubt.shape, dtype=bool)
         free[units] = doubt[units] > self.difference
-        free[:, 1:] |= free[:, :-1].copy()
-        free[:, :-1] |= free[:, 1:].copy()
-        return free
+        return widened(free)

@@ -11,11 +11,9 @@ from uc_models.heuristics.guided import Estimate
 from uc_models.heuristics.repair import (
     FIRM,
     MILD,
-    dispatched_or_repaired,
     mended_solutions,
     searched_solutions,
 )
-from uc_models.model.system import Solution
 from uc_models.strategy.run import Run
 from uc_models.strategy.state import SearchState
 
@@ -35,7 +33,8 @@ class RoundAndRepair:
             needed = np.arange(len(group))[:, None] + self.count_threshold
             on[keenest] = state.fractional[group].sum(axis=0) > needed
         penalties = MILD if len(state.groups) <= state.run.fleet.size / 2 else FIRM
-        offer_repaired(state.run, on, state.estimate, "rounded prices", penalties)
+        estimate = state.for_schedules(state.estimate)
+        offer_repaired(state.run, on, estimate, "rounded prices", penalties)
 
 
 @dataclass(frozen=True)
@@ -47,17 +46,16 @@ class RoundUp:
     """The fractional commitment from which a unit runs."""
 
     def __call__(self, state: SearchState) -> None:
-        on, run = state.fractional > self.threshold, state.run
-        run.offer_all(dispatched_or_repaired(run.system, on, state.estimate), "rounded prices")
+        state.offer_commitment(state.fractional > self.threshold, "rounded prices")
 
 
 def offer_repaired(
     run: Run, on: Flags, estimate: Estimate | None, source: str, penalties: tuple[float, ...] = FIRM
-) -> Solution | None:
-    """Repair a commitment by local search, and by only adding units. Returns the best solution."""
+) -> None:
+    """Repair a commitment by local search, and by only adding units."""
     system, fleet = run.system, run.fleet
     ways = [] if fleet.is_large else [searched_solutions(system, on, penalties, estimate)]
     # The local search sees ramps and rows only roughly, and may undo what the multipliers knew.
     if fleet.is_large or fleet.ramps_bind.any() or not system.is_copper_plate:
         ways.append(mended_solutions(system, on, estimate))
-    return run.offer_all(chain(*ways), source)
+    run.offer_all(chain(*ways), source)

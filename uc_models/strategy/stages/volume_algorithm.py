@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from uc_models.dispatch.relaxation import merit_order_multipliers
-from uc_models.heuristics.guided import Estimate
 from uc_models.lagrangian.volume import start_volume
 from uc_models.strategy.state import SearchState
 
@@ -23,11 +22,13 @@ class VolumeAlgorithm:
             first = (
                 state.estimate.multipliers if state.estimate else merit_order_multipliers(system)
             )
+            if inherited := state.run.inherited:
+                first = inherited.in_system(system, first)
             volume = start_volume(state.dual(), first)
         elif volume.dual.terms.size != system.size:  # Generated rows need multipliers too.
             volume = start_volume(state.dual(), volume.best.multipliers, warm=True)
         for _ in range(self.steps):
             volume.step()
         state.volume, state.fractional = volume, volume.fractional
-        state.estimate = Estimate(volume.values, volume.best.multipliers)
+        state.set_estimate(volume.values, volume.best.multipliers)
         state.raise_bound(volume.best.bound, "prices")

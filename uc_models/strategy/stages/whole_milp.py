@@ -39,7 +39,9 @@ class BranchAndBound:
     def __call__(self, state: SearchState) -> None:
         run, milp = state.run, state.milp(aggregate=self.aggregate, coarseness=self.coarseness)
         source = "merged milp" if len(milp.units.groups) < run.fleet.size else "milp"
-        gap = run.options.gap * (1 if milp.system.fleet is run.fleet else 1 - self.coarseness)
+        # A relaxation's optimum lies a little under the cost of its schedule.
+        lost = 0.02 if milp.system.is_pooled else 0
+        gap = run.options.gap * (1 - (lost if milp.system.fleet is run.fleet else self.coarseness))
         prove, warm = partial(state.raise_bound, source=source), self.warm
         # After `auto` has taken a user's start, the result goes on speaking of that start.
         treatment = run.warm_start.treatment if run.warm_start else None
@@ -48,33 +50,34 @@ class BranchAndBound:
 
         def attempt() -> None:
             nonlocal warm
-            start, warm = run.best.solution if warm else None, True
+            start, warm = state.incumbent_in(milp.system) if warm else None, True
             outcome = run.solve_milp(
                 _with_fixings(milp, state.system.fleet),
                 run.request(gap=gap, effort=self.effort if start else "plain"),
                 start and start_values(milp, start),
-                partial(offer_milp_solution, run, milp, source),
+                partial(_offer, run, milp, source),
                 prove,
             )
             if outcome in ("infeasible", "unbounded"):  # The objective here has a lower bound.
                 prove(math.inf)
                 run.declare_infeasible()
 
-        run.system.generate_columns()  # Without them all, the solver's bound would prove nothing.
+        milp.system.generate_columns()  # Without them all, the solver's bound would prove nothing.
         milp.coupling.catch_up()
         generate_rows(attempt, milp.coupling.catch_up)
 
 
-def offer_milp_solution(run: Run, milp: Milp, source: str, values: Floats) -> bool:
+def _offer(run: Run, milp: Milp, source: str, values: Floats) -> bool:
     """Offer a solver's solution. Returns whether it keeps the flow rows that the MILP lacks."""
     coupling, own = milp.coupling, milp.coupling.values(values)
-    is_complete = not run.system.separator or not run.system.separate(
+    is_complete = not milp.system.separator or not milp.system.separate(
         coupling.signal(Signal.POWER).value(values), own
     )
     # Dispatching again takes the solver's tolerances out of the outputs.
-    if solution := dispatch(run.system, milp.units.commitment(values), switches=own).solution:
+    on, switches = milp.units.commitment(values), None if milp.system.is_pooled else own
+    if solution := dispatch(run.system, on, switches=switches).solution:
         run.offer(solution, source)
-    elif is_complete and len(milp.units.groups) == run.fleet.size:
+    elif is_complete and not milp.system.is_pooled and len(milp.units.groups) == run.fleet.size:
         run.offer(solution_of(run.system, schedule_in(milp, values)), source)
     return is_complete
 
