@@ -21,18 +21,26 @@ from uc_models.solvers.program import Program
 
 SLACK_PRICE = 1000  # In typical prices
 WHOLE = 1e-4
-MAX_STEPS = 60
+MAX_STEPS = 150
 MAX_ROUNDS = 6
-WELL_PAST = 0.5
-EASING = 1.25
+WELL_PAST = (
+    0.5  # A probe goes this share of the gap past the cutoff, since the dual will lose some.
+)
+RATHER_ON = 0.4  # A stretch that reaches this fraction is first tried on.
+SURE = 0.7  # Fractions above this are fixed on along with any step.
+MINOR = 8  # A stretch worth under so many allowances may be rounded along with others.
 Cell = tuple[int, int]
 
 
 class Stretch(NamedTuple):
     """Consecutive periods in which a unit's commitment is fractional."""
 
-    columns: Ints
-    lean: float  # Its greatest share of being on
+    unit: int
+    worth: float  # The MW in doubt, at the typical price
+    lean: float  # Its greatest fraction
+    sure: Ints  # Its columns that are nearly on
+    likely: Ints  # Those that are fixed when it is rounded up
+    unlikely: Ints  # Those that are fixed when it is rounded down
 
 
 class RestrictedLp:
@@ -110,45 +118,63 @@ class RestrictedLp:
         periods: int | None = None,
         wanted: Callable[[], Flags] | None = None,
     ) -> Flags:
-        """Fix the surest stretches on, solve again, and repeat until the commitment is whole.
+        """Fix fractional stretches and solve again, until the commitment is whole.
 
-        Where a step costs more than `allowance`, the stretch most to blame is tried off. The
-        allowance then grows, or one small unit after another would stand in for the last.
-        With `periods`, only
-        so many are made whole.
-        After a dear step, `wanted` may name more commitments to free.
+        A step that costs more than `allowance` is tried the other way too, and `wanted` may then
+        name more commitments to free. With `periods`, only so many are made whole.
         """
+        most = MAX_STEPS  # Stretches in one step
         for _ in range(MAX_STEPS):
-            found, before = self._doubtful_stretches(periods or self.on.shape[1]), self.objective
-            if not found:
+            found, before = self._stretches(periods), self.objective
+            if not found or before == np.inf:
                 break
-            taken = found[: len(found) // 3 + 1]
-            while self._cost_with([x.columns for x in taken], 1) == np.inf and len(taken) > 1:
-                self._bound([x.columns for x in taken], 0, 1)
-                taken = taken[: len(taken) // 2]
-            if self.objective == np.inf:
-                if self._cost_with([taken[0].columns], 0) == np.inf:
-                    break
-                continue
-            is_dear = self.objective > before + allowance
-            if is_dear and wanted and (cells := wanted()).any() and self.release(cells):
-                self.solve()
-            while self.objective > before + allowance and taken:
-                costs, allowance = self.lp.lp.reduced_costs(), allowance * EASING
-                blame = [costs[each.columns].sum() * (1 - each.lean) for each in taken]
-                if not self._is_cheaper_off(taken.pop(np.argmax(blame)).columns):
-                    break
+            # Where many stretches are too small to matter much, the surest go up together.
+            minor = [each for each in found if each.worth < MINOR * allowance]
+            together = sorted(minor, key=lambda each: -each.lean)[: min(len(minor) // 3, most)]
+            if len(minor) == len(found) and len(together) > 1:
+                undo = self._snapshot()
+                if self._cost_with([x.likely for x in together], 1) <= before + allowance:
+                    continue
+                self._bound([each.likely for each in together], 0, 1)
+                self._return_to(undo)
+                most = len(together) // 2
+            self._branch(found, allowance, wanted)
         return self.fractional > 0.5
 
-    def _is_cheaper_off(self, columns: Ints) -> bool:
-        """Whether the LP is cheaper with these columns off. If so, they stay off."""
-        basis, cost = self.lp.lp.basis(), self.objective
-        self._bound([columns], 0, 0)
+    def _branch(
+        self, found: list[Stretch], allowance: float, wanted: Callable[[], Flags] | None
+    ) -> None:
+        """Fix the weightiest stretch the way that it leans, or the other way if that is cheaper."""
+        (first, *others), before = found, self.objective
+        if sure := [each.sure for each in others if each.unit != first.unit and len(each.sure)]:
+            self._bound(sure, 1, 1)
+        sides = [(first.unlikely, 0), (first.likely, 1)]
+        (columns, state), (other_columns, other_state) = sides[
+            :: -1 if first.lean > RATHER_ON else 1
+        ]
+        if self._cost_with([columns], state) <= before + allowance:
+            return
+        if wanted and self.objective < np.inf and (cells := wanted()).any() and self.release(cells):
+            self.solve()
+        undo, cost = self._snapshot(), self.objective
+        self._bound([columns], 0, 1)
+        self._bound([other_columns], other_state, other_state)
         if self.lp.lp.duals_up_to(cost) is None and self.solve() and self.objective < cost:
-            return True
+            return
+        self._bound([other_columns], 0, 1)
+        if cost == np.inf and sure:  # Neither way works beside the sure ones.
+            self._bound(sure, 0, 1)
+            self._cost_with([columns], state)
+        else:
+            self._bound([columns], state, state)
+            self._return_to(undo)
+
+    def _snapshot(self) -> tuple[Any, ...]:
+        return self.lp.lp.basis(), self.fractional, self.objective, self.multipliers, self.values
+
+    def _return_to(self, snapshot: tuple[Any, ...]) -> None:
+        basis, self.fractional, self.objective, self.multipliers, self.values = snapshot
         self.lp.lp.return_to(basis)
-        self._cost_with([columns], 1)
-        return False
 
     def restart(self, basis: Any) -> bool:
         """Undo a dive, and return to the root's basis."""
@@ -175,20 +201,19 @@ class RestrictedLp:
     def _column(self, cell: Cell) -> Ints:
         return self.column[cell].reshape(1)
 
-    def _doubtful_stretches(self, periods: int) -> list[Stretch]:
-        """Each one's columns that lean most to being on, the surest stretch first."""
-        share, column = self.fractional, self.column
-        doubtful = (share > WHOLE) & (share < 1 - WHOLE)
-        doubtful[:, periods:] = False
-        found = sorted(
-            (-share[unit, first:end].max(), unit, first, end)
-            for unit in np.flatnonzero(doubtful.any(axis=1)).tolist()
-            for first, end in stretches(doubtful[unit])
-        )
-        return [
-            Stretch(column[unit, first:end][share[unit, first:end] >= min(-0.9 * lean, 0.7)], -lean)
-            for lean, unit, first, end in found
-        ]
+    def _stretches(self, periods: int | None) -> list[Stretch]:
+        """The fractional stretches in so many periods, with the most MW in doubt first."""
+        fleet, share, found = self.system.fleet, self.fractional[:, :periods], []
+        is_fractional = (share > WHOLE) & (share < 1 - WHOLE)
+        for unit in np.flatnonzero(is_fractional.any(axis=1)).tolist():
+            for first, end in stretches(is_fractional[unit]):
+                own, columns = share[unit, first:end], self.column[unit, first:end]
+                mw = (fleet.p_min[unit] + fleet.span[unit]) * np.minimum(own, 1 - own).sum()
+                likely = columns[own >= min(0.9 * own.max(), 0.7)]
+                unlikely = columns[own <= max(own.min() + 0.05, RATHER_ON)]
+                worth, sure = mw * fleet.typical_price, columns[own > SURE]
+                found.append(Stretch(unit, worth, own.max(), sure, likely, unlikely))
+        return sorted(found, key=lambda each: -each.worth)
 
     def _cost_with(self, taken: list[Ints], state: int) -> float:
         self._bound(taken, state, state)

@@ -49,7 +49,7 @@ def fast(state: SearchState) -> None:
 
 def _dive_on_the_lp(state: SearchState, idle_units: int) -> None:
     state.apply(SolveRestrictedLp(tolerance=0.4, idle_units=idle_units, terminal_values=True))
-    state.apply(LpDive(step_cost=0.08, restart=False))
+    state.apply(LpDive(step_cost=0.2, restart=False))
 
 
 def _round_the_dual(state: SearchState) -> None:
