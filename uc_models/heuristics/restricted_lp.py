@@ -95,10 +95,10 @@ class RestrictedLp:
         self.free |= cells
         return True
 
-    def most_profitable_idle(self, net_costs: Floats, count: int, least: float = 0) -> Flags:
+    def most_profitable_idle(self, net_costs: Floats, count: int) -> Flags:
         """The choices of so many units that are fixed off throughout, and would gain the most."""
         fleet, is_idle = self.system.fleet, ~(self.free | self.on).any(axis=1)
-        gains = np.where(is_idle & (-net_costs > least), -net_costs, 0)
+        gains = np.where(is_idle & (net_costs < 0), -net_costs, 0)
         best = np.isin(np.arange(fleet.size), np.argsort(-gains, kind="stable")[:count])
         return (best & (gains > 0))[:, None] & ~fleet.must_on & ~fleet.must_off
 
@@ -120,8 +120,8 @@ class RestrictedLp:
     ) -> Flags:
         """Fix fractional stretches and solve again, until the commitment is whole.
 
-        A step that costs more than `allowance` is tried the other way too, and `wanted` may then
-        name more commitments to free. With `periods`, only so many are made whole.
+        A step that costs more than `allowance` is tried the other way too. Before that,
+        `wanted` may name more commitments to free. With `periods`, only so many are made whole.
         """
         most = MAX_STEPS  # Stretches in one step
         for _ in range(MAX_STEPS):

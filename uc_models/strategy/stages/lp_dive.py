@@ -3,7 +3,10 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
+import numpy as np
+
 from uc_models.data.values import Flags
+from uc_models.model.fleet import TINY
 from uc_models.strategy.state import SearchState
 
 
@@ -16,6 +19,8 @@ class LpDive:
     """A step that costs more than this share of the gap is tried the other way too."""
     hours_past_the_window: float = 4
     """In a rolling run, the rest of the lookahead is made whole in a few crude steps."""
+    stand_ins: int = 12
+    """The most idle units that it may free. More would stand in for each other without end."""
     restart: bool = True
     """Whether the LP goes back to its root, for later stages."""
 
@@ -25,9 +30,20 @@ class LpDive:
         run, root = state.run, lp.lp.lp.basis() if self.restart else None
         allowance = self.step_cost * max(run.options.gap, 1e-4) * abs(lp.objective)
 
+        fleet, room = run.fleet, self.stand_ins
+
         def wanted() -> Flags:
-            _, plans = state.dual(lp.system).evaluate_with_plans(lp.multipliers)
-            return lp.most_profitable_idle(plans.value, 2, allowance)
+            nonlocal room
+            if room <= 0:
+                return np.zeros(lp.on.shape, dtype=bool)
+            net_costs = state.dual(lp.system).evaluate_with_plans(lp.multipliers)[1].value
+            # What a dive lacks is mostly a few MW, which the smallest units give for least.
+            weight = 1 / np.maximum(fleet.p_min + fleet.span, TINY) ** 2
+            cells = lp.most_profitable_idle(
+                np.where(net_costs < -allowance, net_costs * weight, 0), 2
+            )
+            room -= cells.any(axis=1).sum()
+            return cells
 
         if run.kept is not None and not self.restart:
             lp.dive(
