@@ -126,7 +126,7 @@ def test_a_small_milp_improves_only_what_it_may_change(days):
     with closing(Runner()) as highs:
         run = Run(system_of(problem), Options(gap=0), highs)
         run.offer(dispatch(run.system, poor.commitment == 1).solution, "epl")
-        Rins().search(SearchState(run), run.best.solution, free * 1.0, 1e-4)
+        Rins().search(SearchState(run), free * 1.0, 1e-4)
     changed = run.best.schedule.commitment != poor.commitment
     assert changed.any()
     free[:, [-21, -4]] = free[:, [-20]]  # RINS frees one more period on either side.

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import islice
 
 import numpy as np
 
@@ -84,18 +83,7 @@ def dispatched_or_repaired(
     """The commitment's dispatch if it has one, and else what a local search makes of it."""
     on = repaired_commitment(system.fleet, on)
     found = dispatch(system, on).solution
-    return iter([found]) if found else repaired_solutions(system, on, estimate)
-
-
-def repaired_solutions(system: System, on: Flags, estimate: Estimate | None) -> Iterator[Solution]:
-    """Solutions near a commitment that has no dispatch.
-
-    The local search sees only a copper plate. Beyond one it would undo choices that were made with
-    more knowledge, and so units are only added.
-    """
-    if system.is_copper_plate:
-        return searched_solutions(system, on, FIRM, estimate)
-    return islice(mended_solutions(system, on, estimate), 1)
+    return iter([found]) if found else searched_solutions(system, on, FIRM, estimate)
 
 
 def repaired_commitment(fleet: Fleet, on: Flags) -> Flags:

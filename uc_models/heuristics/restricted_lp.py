@@ -116,7 +116,7 @@ class RestrictedLp:
         self,
         allowance: float,
         periods: int | None = None,
-        wanted: Callable[[], Flags] | None = None,
+        wanted: Callable[[Floats], Flags] | None = None,
     ) -> Flags:
         """Fix fractional stretches and solve again, until the commitment is whole.
 
@@ -142,7 +142,7 @@ class RestrictedLp:
         return self.fractional > 0.5
 
     def _branch(
-        self, found: list[Stretch], allowance: float, wanted: Callable[[], Flags] | None
+        self, found: list[Stretch], allowance: float, wanted: Callable[[Floats], Flags] | None
     ) -> None:
         """Fix the weightiest stretch the way that it leans, or the other way if that is cheaper."""
         (first, *others), before = found, self.objective
@@ -154,12 +154,19 @@ class RestrictedLp:
         ]
         if self._cost_with([columns], state) <= before + allowance:
             return
-        if wanted and self.objective < np.inf and (cells := wanted()).any() and self.release(cells):
+
+        def frees_stand_ins(multipliers: Floats) -> bool:
+            return bool(wanted and (cells := wanted(multipliers)).any() and self.release(cells))
+
+        # Only the side on which the unit is off shows which others could stand in for it.
+        if not state and self.objective < np.inf and frees_stand_ins(self.multipliers):
             self.solve()
         undo, cost = self._snapshot(), self.objective
         self._bound([columns], 0, 1)
         self._bound([other_columns], other_state, other_state)
-        if self.lp.lp.duals_up_to(cost) is None and self.solve() and self.objective < cost:
+        duals = self.lp.lp.duals_up_to(cost)
+        may_win = duals is None or (state and frees_stand_ins(self.coupling.multipliers(duals)))
+        if may_win and self.solve() and self.objective < cost:
             return
         self._bound([other_columns], 0, 1)
         if cost == np.inf and sure:  # Neither way works beside the sure ones.

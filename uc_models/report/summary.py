@@ -167,5 +167,9 @@ def _proof(result: Result) -> Iterator[Line]:
         yield (
             "Gap",
             "unknown: "
-            + ("windows prove no bound on the whole" if result.windows else "no bound was proven"),
+            + (
+                "--bound proves one for the whole horizon"
+                if result.windows
+                else "no bound was proven"
+            ),
         )

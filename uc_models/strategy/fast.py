@@ -17,7 +17,6 @@ from uc_models.strategy.state import SearchState
 from uc_models.strategy.steps import dual_gain, round_with_flow_rows
 from uc_models.strategy.traits import Traits
 
-STEPS = 40  # Of the volume algorithm, in a later window
 GOOD_ENOUGH = 0.01  # With a smaller gap, a further stage is not worth its time here.
 
 
@@ -49,14 +48,14 @@ def fast(state: SearchState) -> None:
 
 def _dive_on_the_lp(state: SearchState, idle_units: int) -> None:
     state.apply(SolveRestrictedLp(tolerance=0.4, idle_units=idle_units, terminal_values=True))
-    state.apply(LpDive(step_cost=0.2, restart=False))
+    state.apply(LpDive(step_cost=0.8, restart=False))
 
 
 def _round_the_dual(state: SearchState) -> None:
     run = state.run
     if run.follows and not run.fleet.is_large:  # Its multipliers start from the last window's.
-        state.apply(VolumeAlgorithm(steps=STEPS))
-        state.apply(RoundAndRepair())
+        state.apply(VolumeAlgorithm(steps=40))
+        state.apply(RoundAndRepair(penalty_if_symmetric=20))
         return
     first_schedule(state)
     state.apply(LowLoadPresolve())

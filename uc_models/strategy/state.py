@@ -1,6 +1,7 @@
 """What the stages of one run hand on to each other."""
 
 from functools import cached_property
+from itertools import islice
 from typing import Protocol
 
 import numpy as np
@@ -9,7 +10,12 @@ from uc_models.data.values import Flags, Floats, Ints
 from uc_models.dispatch.economic import dispatch
 from uc_models.dispatch.relaxation import RelaxedDispatch, solve_dispatch_relaxation
 from uc_models.heuristics.guided import Estimate, first_estimate
-from uc_models.heuristics.repair import repaired_commitment, repaired_solutions
+from uc_models.heuristics.repair import (
+    FIRM,
+    mended_solutions,
+    repaired_commitment,
+    searched_solutions,
+)
 from uc_models.heuristics.restricted_lp import RestrictedLp
 from uc_models.lagrangian.dual import DualFunction
 from uc_models.lagrangian.fixing import Fixings
@@ -89,18 +95,24 @@ class SearchState:
     def _own_estimate(self) -> Estimate | None:
         return first_estimate(self.run.system)
 
-    def offer_commitment(self, on: Flags, source: str) -> None:
-        """Dispatch a commitment, repair it if need be, and offer the schedule to the run."""
+    def offer_commitment(self, on: Flags, source: str, *, is_trusted: bool = False) -> None:
+        """Dispatch a commitment, repair it if need be, and offer the schedule to the run.
+
+        A trusted one is repaired only by adding units. The local search sees a copper plate, and
+        would undo choices that were made with more knowledge.
+        """
         system, relaxed = self.run.system, self.system
         if relaxed.is_pooled and system.separator and relaxed.separator:
             system.separator.adopt(system, relaxed.separator)
         on = repaired_commitment(system.fleet, on)
         if solution := dispatch(system, on).solution:
             self.run.offer(solution, source)
+        elif is_trusted:
+            mended = mended_solutions(system, on, self.for_schedules(self.estimate))
+            self.run.offer_all(islice(mended, 1), source)
         else:
-            self.run.offer_all(
-                repaired_solutions(system, on, self.for_schedules(self.estimate)), source
-            )
+            found = searched_solutions(system, on, FIRM, self.for_schedules(self.estimate))
+            self.run.offer_all(found, source)
 
     def incumbent_in(self, system: System) -> Solution | None:
         """The incumbent as a solution of this system, which may be the relaxation."""

@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from uc_models.data.values import Flags
+from uc_models.data.values import Flags, Floats
 from uc_models.model.fleet import TINY
 from uc_models.strategy.state import SearchState
 
@@ -19,7 +19,7 @@ class LpDive:
     """A step that costs more than this share of the gap is tried the other way too."""
     hours_past_the_window: float = 4
     """In a rolling run, the rest of the lookahead is made whole in a few crude steps."""
-    stand_ins: int = 12
+    stand_ins: int = 24
     """The most idle units that it may free. More would stand in for each other without end."""
     restart: bool = True
     """Whether the LP goes back to its root, for later stages."""
@@ -32,16 +32,16 @@ class LpDive:
 
         fleet, room = run.fleet, self.stand_ins
 
-        def wanted() -> Flags:
+        def wanted(multipliers: Floats) -> Flags:
             nonlocal room
             if room <= 0:
                 return np.zeros(lp.on.shape, dtype=bool)
-            net_costs = state.dual(lp.system).evaluate_with_plans(lp.multipliers)[1].value
-            # What a dive lacks is mostly a few MW, which the smallest units give for least.
-            weight = 1 / np.maximum(fleet.p_min + fleet.span, TINY) ** 2
-            cells = lp.most_profitable_idle(
-                np.where(net_costs < -allowance, net_costs * weight, 0), 2
-            )
+            net_costs = state.dual(lp.system).evaluate_with_plans(multipliers)[1].value
+            net_costs[net_costs > -allowance] = 0
+            # One is the unit that gains most. The other is small, in case only a few MW lack.
+            size = np.maximum(fleet.p_min + fleet.span, TINY)
+            cells = lp.most_profitable_idle(net_costs / size**2, 1)
+            cells |= lp.most_profitable_idle(net_costs, 1)
             room -= cells.any(axis=1).sum()
             return cells
 
@@ -50,6 +50,6 @@ class LpDive:
                 allowance, run.kept + round(self.hours_past_the_window / lp.system.hours), wanted
             )
             allowance *= 25
-        state.offer_commitment(lp.dive(allowance, wanted=wanted), self.name)
+        state.offer_commitment(lp.dive(allowance, wanted=wanted), self.name, is_trusted=True)
         if not (self.restart and lp.restart(root)):
             state.lp = None

@@ -5,6 +5,8 @@ from typing import ClassVar
 
 import numpy as np
 
+from uc_models.dispatch.relaxation import solve_dispatch_relaxation
+from uc_models.lagrangian.columns import NoDualError
 from uc_models.model.fleet import TINY
 from uc_models.model.signals import Signal
 from uc_models.strategy.state import SearchState
@@ -21,8 +23,9 @@ class MarginalUnits:
     """One that never runs at this multiple, nor in the relaxation's base load, is surely off."""
 
     def __call__(self, state: SearchState) -> None:
-        assert state.relaxed_dispatch
-        relaxed, system, dual = state.relaxed_dispatch, state.system, state.dual()
+        system, dual = state.system, state.dual()
+        if (relaxed := state.relaxed_dispatch or solve_dispatch_relaxation(system)) is None:
+            raise NoDualError("the dispatch relaxation has no solution")
         low, middle, high = (
             dual.evaluate(relaxed.multipliers * k) for k in (self.low, 1, self.high)
         )

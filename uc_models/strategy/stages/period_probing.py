@@ -12,6 +12,7 @@ from typing import ClassVar
 import numpy as np
 
 from uc_models.data.values import Flags
+from uc_models.lagrangian.columns import NoDualError
 from uc_models.model.fleet import TINY
 from uc_models.model.signals import Signal
 from uc_models.model.system import System
@@ -33,8 +34,9 @@ class PeriodProbing:
     name: ClassVar[str] = "period probing"
 
     def __call__(self, state: SearchState) -> None:
-        assert state.relaxed_dispatch
-        relaxed, fleet = state.relaxed_dispatch, state.run.fleet
+        if (relaxed := state.relaxed_dispatch) is None:
+            raise NoDualError("the dispatch relaxation has no solution")
+        fleet = state.run.fleet
         power = relaxed.value(state.system.signal(Signal.POWER))
         running = power > TINY
         partly = running & (power < fleet.p_min[:, None] - TINY)

@@ -10,7 +10,6 @@ from uc_models.data.values import Flags
 from uc_models.heuristics.guided import Estimate
 from uc_models.heuristics.repair import (
     FIRM,
-    MILD,
     mended_solutions,
     searched_solutions,
 )
@@ -25,6 +24,8 @@ class RoundAndRepair:
     name: ClassVar[str] = "rounding"
     count_threshold: float = 0.2
     """Identical units respond alike, so their number is rounded, and upward from this fraction."""
+    penalty_if_symmetric: float = 1
+    """The search's first penalty where most units have twins. A low one lets twins trade places."""
 
     def __call__(self, state: SearchState) -> None:
         on = state.fractional > 0.5
@@ -32,7 +33,8 @@ class RoundAndRepair:
             keenest = group[np.argsort(-state.fractional[group].sum(axis=1), kind="stable")]
             needed = np.arange(len(group))[:, None] + self.count_threshold
             on[keenest] = state.fractional[group].sum(axis=0) > needed
-        penalties = MILD if len(state.groups) <= state.run.fleet.size / 2 else FIRM
+        is_symmetric = len(state.groups) <= state.run.fleet.size / 2
+        penalties = (self.penalty_if_symmetric,) if is_symmetric else FIRM
         estimate = state.for_schedules(state.estimate)
         offer_repaired(state.run, on, estimate, "rounded prices", penalties)
 
