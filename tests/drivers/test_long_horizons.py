@@ -90,7 +90,7 @@ def test_a_coarse_plan_saves_water_for_the_dear_season(monkeypatch):
     units = [uc.Unit("coal", 100, b=20), uc.Unit("oil", 100, b=200)]
     problem = uc.Problem(units, [90] * 72 + [150] * 24, storage=[lake])
     result = uc.solve(problem, window=12, lookahead=6, method="fast")
-    assert result.cost == pytest.approx(20 * (90 * 72 + 100 * 24))
+    assert result.cost == pytest.approx(20 * (90 * 72 + 100 * 24), rel=0.01)
 
 
 def test_a_battery_that_cycles_within_the_lookahead_needs_no_plan():

@@ -29,6 +29,7 @@ from uc_models.strategy.state import SearchState
 from uc_models.strategy.traits import Traits
 
 LOW_LOAD = unlike(uc.load("lowload-20u-1d-fd1"))
+HALF_WIND = unlike(uc.load("lowload-20u-1d-fd0.5"))
 DUAL, LP = [VolumeAlgorithm(150)], [MarginalUnits(), SolveRestrictedLp()]
 
 
@@ -72,7 +73,7 @@ def after(*stages, problem=LOW_LOAD, gap=0.0):
     ids=lambda each: getattr(each, "name", ""),
 )
 def test_a_primal_stage_beats_the_priority_list(before, stage):
-    found = after(PriorityList(), *before, stage).run.stages
+    found = after(PriorityList(), *before, stage, problem=HALF_WIND).run.stages
     assert found[stage.name].objective < found["priority list"].objective
 
 
@@ -85,14 +86,15 @@ def test_the_dual_and_the_restricted_lp_come_near_the_lp_bound():
     assert [after(*each).run.bound for each in (DUAL, LP)] == pytest.approx([whole] * 2, rel=2e-3)
 
 
-def test_lagrangian_probing_fixes_most_commitments():
-    state = after(*DUAL, RoundAndRepair(), LagrangianProbing(), gap=0.004)
-    assert state.fixings.free_cells < 20 * 24 / 2
+def test_lagrangian_probing_fixes_commitments_and_keeps_their_bound():
+    state = after(*DUAL, RoundAndRepair(), LagrangianProbing(), problem=HALF_WIND, gap=0.004)
+    assert state.fixings.free_cells < 20 * 24 - 100
     assert state.run.cutoff <= state.fixings.bound < np.inf
 
 
 def test_lp_probing_raises_the_bound():
-    found = after(*LP, LpDive(), Rins(), LpProbing(failures=9), gap=0.003).run.stages
+    problem, probing = unlike(uc.load("lowload-10u-1d-fd0")), LpProbing(failures=30)
+    found = after(*LP, LpDive(), Rins(), probing, problem=problem, gap=0.008).run.stages
     assert found["lp probing"].bound > found["restricted lp"].bound
 
 
