@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     )
     from uc_models.data.schedule import Schedule
     from uc_models.data.unit import Unit
+    from uc_models.drivers.evaluating import to_result
     from uc_models.drivers.exporting import export
     from uc_models.drivers.solving import solve
     from uc_models.epl import run_epl
@@ -36,6 +37,8 @@ if TYPE_CHECKING:
     from uc_models.io.peers.pypsa.reading import from_pypsa
     from uc_models.io.peers.pypsa.writing import to_pypsa
     from uc_models.io.solutions.reading import read_solution
+    from uc_models.markets.settlement import settlement, settlement_totals
+    from uc_models.markets.statistics import statistics
     from uc_models.milp import build_model, paper_model
     from uc_models.report.network_plots import plot_network
     from uc_models.report.page import write_report
@@ -101,9 +104,13 @@ __all__ = [
     "run_epl",
     "save",
     "set_start",
+    "settlement",
+    "settlement_totals",
     "solve",
+    "statistics",
     "study",
     "to_pypsa",
+    "to_result",
     "write_report",
 ]
 
@@ -112,6 +119,9 @@ _HOMES = {
     "checking.facts": ("Violation",),
     "epl": ("run_epl",),
     "data.errors": ("InputError", "SolverError", "UCError"),
+    "drivers.evaluating": ("to_result",),
+    "markets.settlement": ("settlement", "settlement_totals"),
+    "markets.statistics": ("statistics",),
     "drivers.exporting": ("export",),
     "io.solutions.reading": ("read_solution",),
     "io.loading": ("load", "read_result", "save"),

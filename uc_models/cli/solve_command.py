@@ -48,7 +48,9 @@ def solve(
     ] = 0,
     output: Annotated[
         Path | None,
-        Option("--output", "-o", metavar="OUT", help="A .json or .xlsx file, or a folder for CSV."),
+        Option(
+            "--output", "-o", metavar="OUT", help="A .json, .xlsx or .parquet, or a folder for CSV."
+        ),
     ] = None,
     report: Annotated[Path | None, Option(metavar="OUT.html", help="A page with pictures.")] = None,
     quiet: shared.Quiet = False,
@@ -58,6 +60,12 @@ def solve(
     bound: Annotated[
         bool, Option("--bound", help="With --window, prove a gap for the whole horizon.")
     ] = False,
+    pricing: Annotated[
+        str,
+        Option(
+            metavar="marginal|convex-hull", help="The pricing rule. Convex hull implies --prices."
+        ),
+    ] = "marginal",
     verbose: Annotated[
         bool, Option("--verbose", "-v", help="Show what each stage cost and found.")
     ] = False,
@@ -87,6 +95,7 @@ def solve(
         "window": window,
         "lookahead": lookahead,
         "bound": bound,
+        "pricing": pricing,
     }
     checkpoint = Path(f"{output.resolve()}.resume") if output and window is not None else None
     if window is None:

@@ -1,6 +1,6 @@
 """What gives or takes power and is not committed: renewables, flexible loads and stores."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
@@ -17,6 +17,7 @@ from uc_models.data.figures import (
     require_under,
     signed_figure,
 )
+from uc_models.data.labels import NO_LABELS, checked_labels
 from uc_models.data.values import (
     LARGEST,
     Floats,
@@ -32,7 +33,7 @@ from uc_models.data.values import (
 Series = Sequence[float] | Floats
 
 
-@dataclass(frozen=True, eq=False, init=False)
+@dataclass(frozen=True, eq=False, init=False, repr=False)
 class Renewable(Frozen):
     """Output that may be curtailed from `maximum` down to `minimum`, in MW by period.
 
@@ -45,6 +46,8 @@ class Renewable(Frozen):
     _: KW_ONLY
     cost: Figure = signed_figure(0.0)
     bus: str | None = None
+    technology: str | None = None
+    labels: Mapping[str, str] = NO_LABELS
 
     def __init__(
         self,
@@ -54,16 +57,19 @@ class Renewable(Frozen):
         *,
         cost: Figure = 0.0,
         bus: str | None = None,
+        technology: str | None = None,
+        labels: Mapping[str, str] = NO_LABELS,
     ) -> None:
         self._set(name=checked_name(name))
         with at(f"renewable {self.name!r}"):
             high = series("maximum", maximum)
             self._set(maximum=high, minimum=series("minimum", minimum, len(high)))
             self._set(cost=as_figure("cost", cost, -LARGEST), bus=label(bus))
+            self._set(**checked_labels(technology, labels))
             require_order(self, "minimum", "maximum")
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class FlexibleLoad(Frozen):
     """Load on top of the demand, served up to `maximum` MW where its `value` per MWh pays.
 
@@ -77,16 +83,19 @@ class FlexibleLoad(Frozen):
     minimum: Figure = figure(0.0)
     bus: str | None = None
     while_on: str | None = None
+    technology: str | None = None
+    labels: Mapping[str, str] = NO_LABELS
 
     def __post_init__(self) -> None:
         self._set(name=checked_name(self.name))
         with at(f"flexible load {self.name!r}"):
             check_figures(self)
             self._set(bus=label(self.bus), while_on=label(self.while_on))
+            self._set(**checked_labels(self.technology, self.labels))
             require_order(self, "minimum", "maximum")
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Storage(Frozen):
     """A battery, pumped hydro or a reservoir. Powers are MW at the bus, and levels MWh.
 
@@ -119,12 +128,14 @@ class Storage(Frozen):
     p_discharge_min: Figure = figure(0.0)
     simultaneous: bool | Series = False
     bus: str | None = None
+    technology: str | None = None
+    labels: Mapping[str, str] = NO_LABELS
 
     def __post_init__(self) -> None:
         self._set(name=checked_name(self.name))
         with at(f"store {self.name!r}"):
             check_figures(self)
-            self._set(bus=label(self.bus))
+            self._set(bus=label(self.bus), **checked_labels(self.technology, self.labels))
             self._set(cyclic=flag("cyclic", self.cyclic), simultaneous=_flags(self.simultaneous))
             if not np.all(self.discharge_efficiency):
                 raise InputError("discharge_efficiency must be above 0")

@@ -7,7 +7,7 @@ import numpy as np
 from uc_models.data import curves
 from uc_models.data.figures import Figure, at_period
 from uc_models.data.problem import Problem
-from uc_models.data.schedule import Schedule, hours_in_state
+from uc_models.data.schedule import Schedule, by_unit, hours_in_state
 from uc_models.data.unit import Unit
 from uc_models.data.usage import budget_uses, co2_emitted, co2_per_fuel, overrun, starts, switches
 from uc_models.data.values import Floats, Ints
@@ -29,7 +29,7 @@ class Costs(NamedTuple):
 
 
 class UnitCosts(NamedTuple):
-    """The first four parts of `Costs`, each by unit."""
+    """The first four parts of `Costs`, each by unit and period."""
 
     fuel: Floats
     co2: Floats
@@ -39,13 +39,13 @@ class UnitCosts(NamedTuple):
 
 def true_costs(problem: Problem, schedule: Schedule) -> Costs:
     fuel, co2, variable, starting = (float(each.sum()) for each in unit_costs(problem, schedule))
-    return Costs(
-        fuel, co2, variable, starting, penalties(problem, schedule), _others(problem, schedule)
-    )
+    penalties = sum(float(each.sum()) for each in penalty_costs(problem, schedule).values())
+    others = sum((float(each.sum()) for each in other_costs(problem, schedule).values()), 0.0)
+    return Costs(fuel, co2, variable, starting, penalties, others)
 
 
 def unit_costs(problem: Problem, schedule: Schedule) -> UnitCosts:
-    fuel, variable = np.zeros((2, len(problem.units)))
+    fuel, variable = np.zeros((2, *schedule.power.shape))
     price = _prices_paid(problem)
     for row in np.flatnonzero(schedule.commitment.any(axis=1)):
         unit, mw = problem.units[row], schedule.power[row]
@@ -53,9 +53,10 @@ def unit_costs(problem: Problem, schedule: Schedule) -> UnitCosts:
         hourly = fuel_per_hour(unit, mw)
         if unit.fuel_curve:
             hourly = hourly + price[row] * curves.evaluate(unit.fuel_curve, mw)
-        fuel[row] = hourly @ hours_on
-        variable[row] = _paid((unit.variable_cost, mw * hours_on))
-    co2 = (co2_emitted(problem, schedule) * problem.co2_price).sum(axis=1)
+        fuel[row] = hourly * hours_on
+        if unit.variable_cost is not None:
+            variable[row] = unit.variable_cost * mw * hours_on
+    co2 = co2_emitted(problem, schedule) * problem.co2_price
     return UnitCosts(fuel, co2, variable, _start_costs(problem, schedule.commitment, price))
 
 
@@ -96,56 +97,58 @@ def cost_per_mwh(problem: Problem, unit: Unit) -> Figure:
 
 def _start_costs(problem: Problem, commitment: Ints, fuel_price: list[Figure]) -> Floats:
     hours_off = hours_in_state(problem, commitment)
-    stops = (switches(problem, commitment) < 0).sum(axis=1)
-    totals = stops * np.array([unit.shutdown_cost for unit in problem.units])
+    totals = (switches(problem, commitment) < 0) * by_unit(problem, "shutdown_cost")
     for row, t in np.argwhere(starts(problem, commitment)).tolist():
         unit = problem.units[row]
         reached = [cost for lag, cost in unit.start_steps if lag <= hours_off[row, t] + 1e-6]
-        totals[row] += reached[-1] if reached else unit.start_steps[0][1]
-        totals[row] += unit.start_fuel * at_period(fuel_price[row], t)
+        totals[row, t] += reached[-1] if reached else unit.start_steps[0][1]
+        totals[row, t] += unit.start_fuel * at_period(fuel_price[row], t)
     return totals
 
 
-def penalties(problem: Problem, schedule: Schedule) -> float:
+def penalty_costs(problem: Problem, schedule: Schedule) -> dict[str, Floats]:
+    """By kind of miss and by period. A broken budget is paid for in its last period."""
     missing_reserve = schedule.reserve_shortfall + schedule.reserve_down_shortfall
-    hourly = _paid(
-        (problem.shed_price, schedule.shed),
-        (problem.surplus_price, schedule.surplus),
-        (problem.reserve_shortfall_price, missing_reserve),
-        *(
-            (each.shortfall_price, schedule.reserve_short.get(each.name))
-            for each in problem.reserves
-        ),
-    )
-    if schedule.overload and (network := problem.network):
-        limits: list[Any] = [*network.lines, *network.interfaces]
-        hourly += _paid(
-            *((each.overload_price, schedule.overload.get(each.name)) for each in limits)
-        )
-    uses = zip(problem.budgets, budget_uses(problem, schedule), strict=True)
-    return problem.period_hours * hourly + _paid(*((b.price, overrun(b, used)) for b, used in uses))
+    products = [(x.shortfall_price, schedule.reserve_short.get(x.name)) for x in problem.reserves]
+    network = problem.network if schedule.overload else None
+    limits: list[Any] = [*network.lines, *network.interfaces] if network else []
+    priced: dict[str, list[Any]] = {
+        "shed load": [(problem.shed_price, schedule.shed)],
+        "surplus": [(problem.surplus_price, schedule.surplus)],
+        "reserve shortfall": [(problem.reserve_shortfall_price, missing_reserve), *products],
+        "overload": [(each.overload_price, schedule.overload.get(each.name)) for each in limits],
+    }
+    overruns = np.zeros(problem.periods)
+    for budget, used in zip(problem.budgets, budget_uses(problem, schedule), strict=True):
+        overruns[(budget.last_period or 0) - 1] += (budget.price or 0) * overrun(budget, used)
+    return {k: _paid(problem, *each) for k, each in priced.items()} | {"budget overrun": overruns}
 
 
-def _others(problem: Problem, schedule: Schedule) -> float:
-    priced = [
-        *zip((each.cost for each in problem.renewables), schedule.renewable_power, strict=True),
-        *((-each.value, schedule.flexible_load[each.name]) for each in problem.flexible_loads),
-    ]
+def other_costs(problem: Problem, schedule: Schedule) -> dict[tuple[str, str], Floats]:
+    """By kind and name, the cost in each period of all that is no unit and no penalty."""
+    priced: dict[tuple[str, str], list[Any]] = {}
+    for plant, mw in zip(problem.renewables, schedule.renewable_power, strict=True):
+        priced["renewable", plant.name] = [(plant.cost, mw)]
+    for load in problem.flexible_loads:
+        priced["flexible load", load.name] = [(-load.value, schedule.flexible_load[load.name])]
     for store in problem.storage:
-        for kind in ("charge", "discharge", "spill", "level"):
-            mw = getattr(schedule, f"storage_{kind}").get(store.name)
-            priced.append((getattr(store, f"{kind}_cost"), mw))
+        priced["store", store.name] = [
+            (getattr(store, f"{kind}_cost"), getattr(schedule, f"storage_{kind}").get(store.name))
+            for kind in ("charge", "discharge", "spill", "level")
+        ]
     for link in problem.network.links if problem.network else ():
         flow = schedule.flow[link.name]
-        priced.append(
-            (link.cost, flow if link.signed else np.maximum(flow, -flow / link.efficiency))
-        )
-    return problem.period_hours * _paid(*priced)
+        sent = flow if link.signed else np.maximum(flow, -flow / link.efficiency)
+        priced["link", link.name] = [(link.cost, sent)]
+    return {key: _paid(problem, *each) for key, each in priced.items()}
 
 
-def _paid(*priced: tuple[Figure | None, Figure | None]) -> float:
-    given = (each for each in priced if each[0] is not None and each[1] is not None)
-    return float(sum(np.sum(price * amount) for price, amount in given))  # type: ignore[operator]
+def _paid(problem: Problem, *priced: tuple[Figure | None, Floats | None]) -> Floats:
+    """By period, for pairs of an hourly price and an amount."""
+    hourly = (
+        price * amount for price, amount in priced if price is not None and amount is not None
+    )
+    return problem.period_hours * sum(hourly, np.zeros(problem.periods))
 
 
 def segment_points(unit: Unit, segments: int) -> curves.Points:

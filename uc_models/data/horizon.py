@@ -4,11 +4,15 @@ from copy import copy
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from uc_models.data.assets import Storage
+from uc_models.data.errors import InputError
 from uc_models.data.figures import during
 from uc_models.data.network import PARTS, Network
 from uc_models.data.problem import Problem
 from uc_models.data.provisions import Budget
+from uc_models.data.result import Result, solved
 from uc_models.data.schedule import Schedule, hours_in_state
 from uc_models.data.unit import Unit
 from uc_models.data.usage import budget_uses, starts
@@ -45,6 +49,33 @@ def state_after(state: State, part: Problem, schedule: Schedule) -> State:
         used[budget.name] = used.get(budget.name, 0) + amount
     levels = {name: float(level[-1]) for name, level in schedule.storage_level.items()}
     return State(state.period + schedule.periods, units, levels, used)
+
+
+def starting_from(problem: Problem, result: Result) -> Problem:
+    """The problem from the result's last state. Budgets and `max_starts` stay its own."""
+    before, schedule = solved(result)
+    state = state_after(first_state(before), before, schedule)
+    ends = dict(zip(before.unit_names, state.units, strict=True))
+    lacking = [unit.name for unit in problem.units if unit.name not in ends]
+    for name in lacking + [each.name for each in problem.storage if each.name not in state.levels]:
+        raise InputError(f"the result has no unit or store {name!r} to take a state from")
+    units = []
+    for unit in problem.units:
+        end: dict[str, Any] = ends[unit.name] | {"max_starts": unit.max_starts}
+        if end["initial_state"] > 0:
+            end["initial_power"] = _snapped(end["initial_power"], unit.p_min, unit.p_max)
+        units.append(replace(unit, **end))
+    storage = [
+        replace(x, initial_level=_snapped(state.levels[x.name], 0, float(np.max(x.level_max))))
+        for x in problem.storage
+    ]
+    return replace(problem, units=tuple(units), storage=tuple(storage))
+
+
+def _snapped(value: float, low: float, high: float) -> float:
+    """The value, moved onto a limit that it misses only by a solver's tolerance."""
+    inside = min(max(value, low), high)
+    return inside if abs(inside - value) < 1e-3 else value
 
 
 def part_of(problem: Problem, state: State, end: int) -> Problem:

@@ -24,7 +24,7 @@ MAX_BUSES = 30_000
 MAX_LINES = 50_000
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Bus(Frozen):
     """`load` is its share of the demand: the buses' loads are scaled so that they add up to it.
 
@@ -52,7 +52,7 @@ class Bus(Frozen):
                 self._set(x=number("x", self.x), y=number("y", self.y))
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Line(Frozen):
     """A line or a transformer. `reactance` is per unit, and `phase_shift` in degrees.
 
@@ -84,7 +84,7 @@ class Line(Frozen):
         return self.limit if self.emergency_limit is None else self.emergency_limit
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Link(Frozen):
     """A flow that is chosen, from `p_min` to `p_max` MW as it leaves the source.
 
@@ -124,7 +124,7 @@ class Link(Frozen):
         return -self.p_max if self.p_min is None else self.p_min
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Interface(Frozen):
     """Limits on a sum of flows, in MW. `weights` has a factor, such as 1 or -1, by line or link."""
 

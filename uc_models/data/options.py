@@ -13,8 +13,9 @@ WITHOUT_MILP = ("epl", "fast")
 FORMULATIONS = ("tight", "carrion-arroyo")
 SOLVERS = ("highs", "gurobi", "cplex", "scip", "cbc", "xpress")
 NETWORKS = ("full", "base", "none")
+PRICING_RULES = ("marginal", "convex-hull")
 MAX_SEGMENTS = 1000
-LATER_DEFAULTS = (("network", "full"), ("bound", False))
+LATER_DEFAULTS = (("network", "full"), ("bound", False), ("pricing", "marginal"))
 SHORT_PRICES = ("shed_price", "reserve_shortfall_price")
 
 
@@ -36,12 +37,14 @@ class Options(Frozen):
     reserve_shortfall_price: float | None = None
     network: str = "full"
     bound: bool = False
+    pricing: str = "marginal"
 
     def __post_init__(self) -> None:
         require_choice("method", self.method, METHODS)
         require_choice("formulation", self.formulation, FORMULATIONS)
         require_choice("solver", self.solver, SOLVERS)
         require_choice("network", self.network, NETWORKS)
+        require_choice("pricing", self.pricing, PRICING_RULES)
         self._set(
             gap=number("gap", self.gap, 0),
             time_limit=number("the time limit", self.time_limit, infinite=True),
@@ -49,7 +52,7 @@ class Options(Frozen):
             seed=whole_number("seed", self.seed, 0),
             segments=whole_number("segments", self.segments, 1, MAX_SEGMENTS),
             exact=bool(self.exact),
-            prices=bool(self.prices),
+            prices=bool(self.prices) or self.pricing != "marginal",
             bound=bool(self.bound),
             window=None if self.window is None else number("window", self.window),
             lookahead=number("lookahead", self.lookahead, 0),
@@ -67,6 +70,10 @@ class Options(Frozen):
             (self.window is not None and self.window <= 0, "window must be above 0 hours"),
             (self.window is None and self.lookahead > 0, "lookahead needs a window"),
             (self.window is None and self.bound, "bound needs a window: else the method gives it"),
+            (
+                self.pricing != "marginal" and self.exact,
+                "convex hull prices hold on the segments, and so not with exact",
+            ),
             (self.bound and self.exact, "bound holds on the segments, and so not with exact"),
             (
                 heuristic and self.exact,

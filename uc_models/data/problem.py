@@ -24,6 +24,9 @@ from uc_models.data.values import (
 if TYPE_CHECKING:
     import pandas as pd
 
+    from uc_models.data.result import Result
+    from uc_models.data.span import Moment
+
 # Each field that lists things: their class, and what messages call one
 COLLECTIONS = {
     "units": (Unit, "unit"),
@@ -136,6 +139,23 @@ class Problem(Frozen):
         from uc_models.io.tables.frames import problem_to_frames
 
         return problem_to_frames(self)
+
+    def between(self, start: "Moment" = None, end: "Moment" = None) -> "Problem":
+        """The periods from `start` to `end`, both included. A date stands for its whole day."""
+        from uc_models.data.span import Span, within
+
+        return within(self, Span(start, end))
+
+    def starting_from(self, result: "Result") -> "Problem":
+        """The problem with its units and stores in the state in which that result leaves them."""
+        from uc_models.data.horizon import starting_from
+
+        return starting_from(self, result)
+
+    def _repr_html_(self) -> str:
+        from uc_models.report.notebook import problem_as_html
+
+        return problem_as_html(self)
 
     @property
     def periods(self) -> int:

@@ -11,7 +11,7 @@ from uc_models.data.values import Frozen, checked_name, label, number, require_u
 QUANTITIES = ("energy", "fuel", "co2")
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Fuel(Frozen):
     """`price`, and the tonnes of `co2`, are for one of the units that heat rates count fuel in."""
 
@@ -27,7 +27,7 @@ class Fuel(Frozen):
             self._set(co2=number("co2", self.co2, 0))
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Budget(Frozen):
     """The `most` energy (MWh), fuel or CO2 (t), or the `least` energy, over a span of periods.
 
@@ -70,7 +70,7 @@ class Budget(Frozen):
         return slice(self.first_period - 1, self.last_period)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Reserve(Frozen):
     """A reserve product: `requirement` MW, "up" or "down", from its `members`.
 

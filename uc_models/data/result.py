@@ -7,13 +7,15 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from uc_models.data.errors import InputError, UCError
 from uc_models.data.problem import Problem
-from uc_models.data.schedule import Schedule
+from uc_models.data.schedule import Schedule, aligned
 from uc_models.data.values import ByName, Floats, Frozen
 
 if TYPE_CHECKING:
     import pandas as pd
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+SYSTEM_PRICES = ("energy", "reserve_up", "reserve_down")
+NAMED_PRICES = ("reserve", "budget", "bus", "congestion")
 
 
 def relative_gap(objective: float | None, bound: float | None) -> float | None:
@@ -87,13 +89,17 @@ class BindingLimit:
     price: float
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Prices(Frozen):
-    """Marginal prices per MWh by period, with the commitment fixed.
+    """Prices per MWh by period: marginal ones with the commitment fixed, or convex hull prices.
 
     `reserve` has each product's. `budget` has what one more MWh, unit of fuel or tonne of leeway
     in each budget would save, in the periods of its span. On a network, `energy` is the
     load-weighted mean of the prices by `bus`, and `congestion` what each adds to that.
+
+    Only convex hull prices have the last three fields. `dual_value` is the Lagrangian dual at
+    these prices, and is None in a rolling run. The dual's optimum is proven to lie within the share
+    `dual_gap` of it. `approximate` names the participants' own rules that were relaxed, if any.
     """
 
     energy: Floats
@@ -104,9 +110,17 @@ class Prices(Frozen):
     budget: Mapping[str, Floats] = field(default_factory=ByName)
     bus: Mapping[str, Floats] = field(default_factory=ByName)
     congestion: Mapping[str, Floats] = field(default_factory=ByName)
+    dual_value: float | None = None
+    dual_gap: float | None = None
+    approximate: str | None = None
 
     def __post_init__(self) -> None:
-        self._set(**ByName(vars(self)))
+        self._set(**ByName(series_of_prices(self)))
+
+
+def series_of_prices(prices: Prices) -> dict[str, Any]:
+    """The fields that go by period."""
+    return {name: getattr(prices, name) for name in (*SYSTEM_PRICES, *NAMED_PRICES)}
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -159,6 +173,20 @@ class Result:
             frame.insert(2, "timestamp", [stamps[period - 1] for period in frame["period"]])
         return frame
 
+    def to_frames(self) -> "dict[str, pd.DataFrame]":
+        """Every series, by the name of its saved table, with a row a period.
+
+        The index has the problem's times, or else the periods from 1.
+        """
+        from uc_models.io.results.frames import result_to_frames
+
+        return result_to_frames(self)
+
+    def _repr_html_(self) -> str:
+        from uc_models.report.notebook import result_as_html
+
+        return result_as_html(self)
+
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"options": dict(self.options), "versions": dict(self.versions)}
 
@@ -179,3 +207,13 @@ def a_result(given: object) -> Result:
             f"a Result is needed, not {type(given).__name__}: `solve` and `read_result` give one"
         )
     return given
+
+
+def solved(result: Result) -> tuple[Problem, Schedule]:
+    """A result's problem, and its schedule in that problem's order."""
+    result = a_result(result)
+    if result.schedule is None:
+        raise InputError(f"there is no schedule to show: the status is {result.status}")
+    if result.problem is None:
+        raise InputError("the result lacks its problem: pass it to read_result")
+    return result.problem, aligned(result.problem, result.schedule)

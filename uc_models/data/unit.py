@@ -1,7 +1,7 @@
 """A thermal unit, in the user's terms: megawatts, hours and money."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from itertools import groupby, pairwise
 from numbers import Real
@@ -22,6 +22,7 @@ from uc_models.data.figures import (
     signed_figure,
 )
 from uc_models.data.heat import fuel_curve
+from uc_models.data.labels import NO_LABELS, checked_labels
 from uc_models.data.values import (
     LARGEST,
     Floats,
@@ -40,7 +41,7 @@ from uc_models.data.values import (
 Pairs = tuple[tuple[float, float], ...]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Unit(Frozen):
     """A power plant that is switched on and off. Only a name, `p_max` and a cost are needed.
 
@@ -55,6 +56,9 @@ class Unit(Frozen):
     `minimum` and `maximum` are MW by period, and excuse none of the unit's rules.
     `fixed_status` has 1, 0 or None for each period. With `free_initial_power`, the output before
     period 1 is not known, and no ramp or shutdown limit ties period 1 to it.
+
+    `technology` and `labels`, such as `{"owner": "Northern"}`, group the results and change none.
+    Renewables, stores and flexible loads have them too.
     """
 
     name: str
@@ -95,6 +99,8 @@ class Unit(Frozen):
     free_initial_power: bool = False
     bus: str | None = None
     fuel_price: Figure | None = figure(None)
+    technology: str | None = None
+    labels: Mapping[str, str] = NO_LABELS
     # What the fields above come to, whichever way they were given.
     start_steps: Pairs = field(init=False, repr=False)
     power_before: float = field(init=False, repr=False)
@@ -105,7 +111,7 @@ class Unit(Frozen):
     def __post_init__(self) -> None:
         self._set(name=checked_name(self.name))
         with at(f"unit {self.name!r}"):
-            self._set(bus=label(self.bus))
+            self._set(bus=label(self.bus), **checked_labels(self.technology, self.labels))
             self._check_limits()
             self._check_initial_state()
             self._check_fuel()

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import fields
 from datetime import datetime
 from decimal import Decimal
+from itertools import islice
 from numbers import Integral, Real
 from typing import Any
 
@@ -167,11 +168,32 @@ class Frozen:
         this: Any = self
         return tuple(_hashable(getattr(self, each.name)) for each in fields(this) if each.compare)
 
+    def __repr__(self) -> str:
+        """As a dataclass shows itself, less the defaults, and with long series cut short."""
+        this: Any = self
+        given = [(x, getattr(self, x.name)) for x in fields(this) if x.repr]
+        shown = (
+            f"{each.name}={_brief(value)}"
+            for each, value in given
+            if isinstance(value, np.ndarray) or value != each.default
+        )
+        return f"{type(self).__name__}({', '.join(shown)})"
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, type(self)) and self._identity() == other._identity()
 
     def __hash__(self) -> int:
         return hash(self._identity())
+
+
+def _brief(value: Any) -> str:
+    if isinstance(value, np.ndarray) and value.size > 6:
+        return f"<{value.size:,} values from {value.min():g} to {value.max():g}>"
+    if isinstance(value, np.ndarray):
+        return repr(value.tolist())
+    is_series = isinstance(value, tuple | ByName)
+    text = f"<{len(value):,} items>" if is_series and len(value) > 6 else repr(value)
+    return f"<{len(value):,} items>" if is_series and len(text) > 160 else text
 
 
 def _hashable(value: Any) -> Any:
@@ -196,6 +218,10 @@ class ByName(dict[str, Any]):
         raise TypeError("these series cannot be changed: dict(...) gives a copy that can")
 
     __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
+
+    def __repr__(self) -> str:
+        shown = [f"{name!r}: {_brief(each)}" for name, each in islice(self.items(), 6)]
+        return "{" + ", ".join(shown + [f"and {len(self) - 6:,} more"] * (len(self) > 6)) + "}"
 
     def __reduce__(self) -> tuple[Any, ...]:
         return ByName, (dict(self),)

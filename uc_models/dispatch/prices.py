@@ -96,6 +96,34 @@ def prices_in(
         dearest = costs.max(axis=0, initial=-np.inf)
         by_island = np.where(np.isnan(found["energy"]), dearest, found["energy"])
         at_buses, binding = np.nan_to_num(by_island, neginf=0)[system.buses.island], []
+    return _priced(system, found, at_buses, binding)
+
+
+def prices_at(system: System, multipliers: Floats) -> Priced:
+    """The prices that these multipliers of the system's rows stand for."""
+    found: dict[str, Any] = {}
+    for quote in (each for each in system.quotes if each.field != "energy"):
+        dual = np.abs(multipliers[quote.rule.block.numbers])
+        series = dual / system.hours if quote.spread is None else dual * quote.spread
+        if quote.name is None:
+            found[quote.field] = series
+        else:
+            named = found.setdefault(quote.field, {})
+            named[quote.name] = named.get(quote.name, 0) + series
+    return _priced(system, found, *_lmps(system, multipliers))
+
+
+def _lmps(system: System, multipliers: Floats) -> tuple[Floats, list[BindingLimit]]:
+    by_bus = multipliers[system.balance_rows][system.buses.island]
+    if not (separator := system.separator):
+        return by_bus / system.hours, []
+    by_bus = by_bus + separator.congestion(system, multipliers)
+    return by_bus / system.hours, separator.binding(system, multipliers)
+
+
+def _priced(
+    system: System, found: dict[str, Any], at_buses: Floats, binding: list[BindingLimit]
+) -> Priced:
     found["energy"] = (at_buses * _load_shares(system)).sum(axis=0)
     if names := system.buses.names:
         found["bus"] = dict(zip(names, at_buses, strict=True))
@@ -113,15 +141,10 @@ def _from_one_set_of_duals(
     system: System, matrix: Matrix, optimum: LpSolution, rows_of: Callable[[Rule], Ints]
 ) -> tuple[Floats, list[BindingLimit]]:
     """Prices by bus, and the limits that set them. Where duals differ, those of more load."""
-    assert system.separator
     rows = np.concatenate([rows_of(rule) for rule in system.rules])
     push = np.zeros(len(optimum.duals) + 1)
     push[rows[system.balance_rows]] = 1
-    prices = np.append(duals_towards(matrix, optimum, push[:-1]), 0)[rows]
-    by_bus = prices[system.balance_rows][system.buses.island] + system.separator.congestion(
-        system, prices
-    )
-    return by_bus / system.hours, system.separator.binding(system, prices)
+    return _lmps(system, np.append(duals_towards(matrix, optimum, push[:-1]), 0)[rows])
 
 
 def _costs(

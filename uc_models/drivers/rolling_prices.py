@@ -3,6 +3,8 @@
 A window's own duals would miss what crosses its boundaries: stored water, a budget, a ramp. So the
 whole commitment is priced as one LP. Where that LP would be too large, it is priced in blocks that
 overlap, and the medium-term plan says what water and budgets are worth beyond each block.
+
+Convex hull prices are those of each window with its lookahead, from the state that the run reached.
 """
 
 from collections.abc import Iterator, Sequence
@@ -13,11 +15,12 @@ import numpy as np
 from uc_models.data.horizon import first_state, part_of, state_after
 from uc_models.data.options import Options
 from uc_models.data.problem import Problem
-from uc_models.data.result import Prices
+from uc_models.data.result import Prices, series_of_prices
 from uc_models.data.schedule import Schedule, cut
 from uc_models.data.values import end_to_end
-from uc_models.dispatch.prices import Priced, marginal_prices
+from uc_models.dispatch.prices import Priced
 from uc_models.drivers.medium_term import MediumTermPlan
+from uc_models.markets.pricing import prices_by_rule
 from uc_models.model.compiling import compile_fleet
 from uc_models.model.cost_curves import Curve
 from uc_models.model.features import describe
@@ -40,7 +43,7 @@ def rolling_prices(
     options: Options,
 ) -> Priced:
     """The prices and binding limits of the whole horizon. Each block has the run's time limit."""
-    blocks = list(_blocks(problem))
+    blocks = list(_blocks(problem) if options.pricing == "marginal" else _windows(problem, options))
     started = plan.with_first_levels(problem) if len(blocks) > 1 else problem
     state, parts = first_state(problem), []
     for seen, kept in blocks:
@@ -52,7 +55,7 @@ def rolling_prices(
         solution = solution_of(system, cut(schedule, seen.start, seen.stop))
         _trade_water(system, solution, plan, seen)
         _trade_budgets(system, solution, plan, seen)
-        priced = marginal_prices(system, solution, options, options.time_limit * options.prices)
+        priced = prices_by_rule(system, solution, options, options.time_limit * options.prices)
         parts.append((priced, seen.start, kept))
     return end_to_end_prices(parts)
 
@@ -66,7 +69,10 @@ def end_to_end_prices(parts: Sequence[tuple[Priced, int, slice]]) -> Priced:
         return {name: each[skipped:] for name, each in series.items()}  # type: ignore[attr-defined]
 
     fields = [
-        {name: from_kept(each, kept.start - first) for name, each in vars(priced.prices).items()}
+        {
+            name: from_kept(each, kept.start - first)
+            for name, each in series_of_prices(priced.prices).items()
+        }
         for priced, first, kept in parts
     ]
     limits = [
@@ -76,7 +82,20 @@ def end_to_end_prices(parts: Sequence[tuple[Priced, int, slice]]) -> Priced:
         if kept.start < limit.period + first <= kept.stop
     ]
     lengths = [kept.stop - kept.start for *_, kept in parts]
-    return Priced(Prices(**end_to_end(fields, lengths)), limits)
+    gaps = [x.prices.dual_gap for x, *_ in parts if x.prices.dual_gap is not None]
+    relaxed = max((x.prices.approximate or "" for x, *_ in parts), key=len) or None
+    series = end_to_end(fields, lengths)
+    return Priced(Prices(**series, dual_gap=max(gaps, default=None), approximate=relaxed), limits)
+
+
+def _windows(problem: Problem, options: Options) -> Iterator[tuple[slice, slice]]:
+    """For each window, its periods with the lookahead, and without."""
+    length, ahead = (
+        round((x or 0) / problem.period_hours) for x in (options.window, options.lookahead)
+    )
+    for first in range(0, problem.periods, length):
+        end = min(first + length, problem.periods)
+        yield slice(first, min(end + ahead, problem.periods)), slice(first, end)
 
 
 def _blocks(problem: Problem) -> Iterator[tuple[slice, slice]]:

@@ -13,12 +13,13 @@ from uc_models.data.options import Options, as_run_sees_it
 from uc_models.data.problem import Problem
 from uc_models.data.result import Progress, Result, Window
 from uc_models.data.schedule import Schedule
-from uc_models.dispatch.prices import Priced, marginal_prices
+from uc_models.dispatch.prices import Priced
 from uc_models.drivers.explaining import explain_with_slack
 from uc_models.drivers.long_horizons import is_long, solve_in_windows_first
 from uc_models.drivers.methods import apply_method
 from uc_models.drivers.rolling import solve_rolling
 from uc_models.io.results.verifying import origin_of
+from uc_models.markets.pricing import prices_by_rule
 from uc_models.model.causes import obvious_cause
 from uc_models.model.compiling import compile_fleet
 from uc_models.model.features import describe
@@ -56,6 +57,7 @@ def solve(
     progress: Callable[[Progress | Window], object] | None = None,
     edit: "Callable[[ConcreteModel, int], object] | None" = None,
     bound: bool = False,
+    pricing: str = "marginal",
 ) -> Result:
     """Solve a `Problem`, or a model from `build_model` with your edits, to a proven `gap`.
 
@@ -66,6 +68,7 @@ def solve(
     the contingencies, and "none" the lines too.
     `edit(model, first_period)` is called with each window's Pyomo model, before it is solved.
     With `bound`, a rolling run also proves a bound on its whole horizon.
+    `pricing="convex-hull"` implies `prices`, and gives those in place of marginal ones.
     """
     began = time.monotonic()
     model = None if isinstance(problem, Problem) else problem
@@ -92,7 +95,10 @@ def solve(
         reserve_shortfall_price=reserve_shortfall_price,
         network=network,
         bound=bound,
+        pricing=pricing,
     )
+    if pricing != "marginal" and (model is not None or edit is not None):
+        raise InputError("convex hull prices need the problem's own rules, and so no edited model")
     if start is not None and method in ("epl", "milp"):
         raise InputError(f"the method {method} takes no start: use hybrid or auto")
     if checkpoint is not None and window is None:
@@ -151,7 +157,7 @@ def _solve_whole(
 
 def _prices(run: Run) -> Priced:
     assert run.best.solution
-    return marginal_prices(run.system, run.best.solution, run.options, run.seconds_for_prices)
+    return prices_by_rule(run.system, run.best.solution, run.options, run.seconds_for_prices)
 
 
 def _complete(run: Run, start: Schedule | None) -> None:

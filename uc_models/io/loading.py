@@ -68,7 +68,11 @@ def read_result(path: PathLike, problem: Problem | None = None) -> Result:
         from uc_models.io.results.tables import document_from_sheets
         from uc_models.io.tables.sheets import open_sheets
 
-        document = document_from_sheets(open_sheets(path), path)
+        if _is_parquet(path):
+            from uc_models.io.results.frames import parquet_sheets
+
+        sheets = parquet_sheets(path) if _is_parquet(path) else open_sheets(path)
+        document = document_from_sheets(sheets, path)
     else:
         with at(path):
             document = read_json(path)
@@ -78,7 +82,10 @@ def read_result(path: PathLike, problem: Problem | None = None) -> Result:
 
 
 def save(item: Problem | Result, path: PathLike) -> None:
-    """Write `.json`, `.json.gz` or `.xlsx`, or with no ending a folder of CSV files."""
+    """Write `.json`, `.json.gz` or `.xlsx`, or with no ending a folder of CSV files.
+
+    For a result, a name that ends in `.parquet` gives a folder of Parquet files.
+    """
     path = Path(path)
     if not isinstance(item, Problem | Result):
         raise InputError(f"save writes a Problem or a Result, not a {type(item).__name__}")
@@ -88,6 +95,12 @@ def save(item: Problem | Result, path: PathLike) -> None:
             problem_to_document(item) if isinstance(item, Problem) else result_to_document(item)
         )
         return write_json(path, as_document)
+    if _is_parquet(path):
+        if not isinstance(item, Result):
+            raise InputError(f"{path}: Parquet is for results: end it in .json or .xlsx")
+        from uc_models.io.results.frames import write_parquet
+
+        return write_parquet(path, item)
 
     from uc_models.io.results.tables import write_result_tables
     from uc_models.io.tables.folders import set_aside_other_tables
@@ -105,11 +118,16 @@ def save(item: Problem | Result, path: PathLike) -> None:
 def require_savable(path: Path) -> None:
     require_reachable(path)
     is_file = path.name.lower().endswith((*JSON, ".xlsx"))
-    if not is_file and not path.is_dir() and path.suffix[1:].isalpha():
+    if not is_file and not path.is_dir() and path.suffix[1:].isalpha() and not _is_parquet(path):
         raise InputError(
-            f"{path}: end it in .json, .json.gz or .xlsx, or name a folder for CSV files"
+            f"{path}: end it in .json, .json.gz or .xlsx, or name a folder for CSV files. "
+            "A result can also go to .parquet"
         )
     require_writable(path, folder=not is_file)
+
+
+def _is_parquet(path: Path) -> bool:
+    return path.suffix.lower() == ".parquet" and not (path / "summary.csv").exists()
 
 
 def _exists(path: Path) -> bool:

@@ -7,10 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from uc_models.data.errors import InputError
 from uc_models.data.problem import Problem
-from uc_models.data.result import Result, a_result
-from uc_models.data.schedule import Schedule, aligned
 from uc_models.data.values import Floats, Ints
 
 BLUE, ORANGE, GREEN, RED, GREY = "#2166ac", "#e08214", "#4d9221", "#c51b1b", "#444444"
@@ -57,15 +54,6 @@ def total(problem: Problem, series: Iterable[Floats | float]) -> Floats:
     for each in series:
         summed += each
     return summed
-
-
-def solved(result: Result) -> tuple[Problem, Schedule]:
-    result = a_result(result)
-    if result.schedule is None:
-        raise InputError(f"there is no schedule to draw: the status is {result.status}")
-    if result.problem is None:
-        raise InputError("the result lacks its problem: pass it to read_result")
-    return result.problem, aligned(result.problem, result.schedule)
 
 
 class TimeAxis:

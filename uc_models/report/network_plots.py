@@ -11,17 +11,8 @@ from matplotlib.ticker import PercentFormatter
 
 from uc_models.data.errors import InputError
 from uc_models.data.network import Network
-from uc_models.data.result import Result
-from uc_models.report.axes import (
-    GREY,
-    ORANGE,
-    RED,
-    legend,
-    plain_number,
-    prepared,
-    shortened,
-    solved,
-)
+from uc_models.data.result import Result, solved
+from uc_models.report.axes import GREY, ORANGE, RED, legend, plain_number, prepared, shortened
 from uc_models.report.congestion import Loading, loadings
 from uc_models.report.words import NOISE_MW, counted
 

@@ -26,7 +26,7 @@ MANY_BUSES = 30
 
 
 def plot_prices(result: Result, *, ax: Axes | None = None) -> Axes:
-    """Marginal prices by period. The result must come from `solve(..., prices=True)`."""
+    """Prices by period. The result must come from `solve(..., prices=True)`."""
     result = a_result(result)
     if result.prices is None:
         raise InputError("the result has no prices: solve with prices=True")

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from uc_models.checking.facts import Facts
 from uc_models.checking.reserves import left_by_products
 from uc_models.data.problem import Problem
-from uc_models.data.result import Result
+from uc_models.data.result import Result, solved
 from uc_models.data.schedule import Schedule
 from uc_models.report.axes import (
     BLUE,
@@ -19,7 +19,6 @@ from uc_models.report.axes import (
     legend,
     prepared,
     shortened,
-    solved,
     stack,
     total,
 )

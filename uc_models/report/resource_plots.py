@@ -7,7 +7,7 @@ from matplotlib.ticker import PercentFormatter
 from uc_models.data.assets import Storage
 from uc_models.data.errors import InputError
 from uc_models.data.problem import Problem
-from uc_models.data.result import Result
+from uc_models.data.result import Result, solved
 from uc_models.data.usage import fuel_and_co2
 from uc_models.data.values import Floats
 from uc_models.report.axes import (
@@ -18,7 +18,6 @@ from uc_models.report.axes import (
     plain_number,
     prepared,
     shortened,
-    solved,
     stack,
 )
 from uc_models.report.words import counted, largest_first

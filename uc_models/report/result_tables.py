@@ -5,18 +5,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from uc_models.data.costs import unit_costs
 from uc_models.data.network import Network, bus_loads
 from uc_models.data.problem import Problem
-from uc_models.data.result import Prices, Result
+from uc_models.data.result import Prices, Result, solved
 from uc_models.data.schedule import Schedule
-from uc_models.data.usage import budget_uses, fuel_and_co2, starts
+from uc_models.data.usage import budget_uses, fuel_and_co2
 from uc_models.data.values import Floats
-from uc_models.report.axes import solved
+from uc_models.markets.statistics import totals
 from uc_models.report.congestion import Loading, bottlenecks
 from uc_models.report.resource_summary import broken_by, shadow_prices
 from uc_models.report.words import largest_first, spread
 
+LONG_HORIZON = 31 * 24  # Hours, past which a report goes by month and lists no periods
 MOST_RANKED = 50
 MOST_LISTED = 500
 BUSES_AT_EACH_END = 20
@@ -35,9 +35,9 @@ def result_tables(result: Result, loads: Sequence[Loading]) -> Iterator[Table]:
         problem, schedule = solved(result)
         prices = result.prices
         yield _of_columns("Units", _units(problem, schedule))
-        yield _listed("Stores", list(_stores(problem, schedule)))
-        yield _listed("Budgets", list(_budgets(problem, schedule, prices)))
-        yield _listed("Reserve products", list(_products(problem, schedule, prices)))
+        yield listed("Stores", list(_stores(problem, schedule)))
+        yield listed("Budgets", list(_budgets(problem, schedule, prices)))
+        yield listed("Reserve products", list(_products(problem, schedule, prices)))
         if problem.network:
             order = "the overloaded, then those that bind, then by loading"
             yield _ranked("Most loaded lines", list(map(_line, loads)), order)
@@ -48,7 +48,8 @@ def result_tables(result: Result, loads: Sequence[Loading]) -> Iterator[Table]:
                 yield _ranked(f"{title} by bus", rows, "by energy")
             if prices and len(prices.bus) > 1:
                 yield _buses(problem, problem.network, prices)
-        yield _of_columns("Periods", _periods(problem, schedule, prices))
+        if problem.periods * problem.period_hours <= LONG_HORIZON:
+            yield _of_columns("Periods", _periods(problem, schedule, prices))
     windows = [list(vars(window).values()) for window in result.windows]
     yield Table("Windows", ["first period", "status", "gap", "seconds"], windows)
     steps = [[s.seconds, s.objective, s.bound, s.gap, s.source] for s in result.history]
@@ -65,7 +66,7 @@ def _of_rows(title: str, rows: Sequence[Row], note: str) -> Table:
     return Table(title, columns, [[row[key] for key in columns] for row in rows], note)
 
 
-def _listed(title: str, rows: Sequence[Row]) -> Table:
+def listed(title: str, rows: Sequence[Row]) -> Table:
     note = f"The first {MOST_LISTED} of {len(rows):,}." * (len(rows) > MOST_LISTED)
     return _of_rows(title, rows[:MOST_LISTED], note)
 
@@ -76,25 +77,31 @@ def _ranked(title: str, rows: Sequence[Row], order: str) -> Table:
 
 
 def _units(problem: Problem, schedule: Schedule) -> dict[str, Any]:
-    hours, on, costs = problem.period_hours, schedule.commitment, unit_costs(problem, schedule)
-    columns = {
+    groups = totals(problem, schedule, ["kind", "name"])
+
+    def column(key: str) -> list[float]:
+        return [float(groups["unit", name][key][0]) for name in schedule.units]
+
+    technologies = [unit.technology for unit in problem.units]
+    columns: dict[str, Any] = {
         "unit": schedule.units,
+        **({"technology": technologies} if any(technologies) else {}),
         **({"bus": [unit.bus for unit in problem.units]} if problem.network else {}),
         "capacity, MW": [unit.p_max for unit in problem.units],
-        "hours on": (on.sum(axis=1) * hours).tolist(),
-        "energy, MWh": (schedule.power.sum(axis=1) * hours).tolist(),
-        "starts": starts(problem, on).sum(axis=1).tolist(),
-        "fuel cost": costs.fuel.tolist(),
-        **({"CO2 cost": costs.co2.tolist()} if costs.co2.any() else {}),
-        **({"variable cost": costs.variable.tolist()} if costs.variable.any() else {}),
-        "start cost": costs.starts.tolist(),
+        "hours on": column("hours_on"),
+        "energy, MWh": column("energy_mwh"),
+        "starts": list(map(round, column("starts"))),
+        "fuel cost": column("fuel_cost"),
+        **({"CO2 cost": costs} if any(costs := column("co2_cost")) else {}),
+        **({"variable cost": costs} if any(costs := column("variable_cost")) else {}),
+        "start cost": column("start_cost"),
     }
     amounts = fuel_and_co2(problem, schedule)
     if "fuel_burnt" in amounts:
         columns["fuel"] = [unit.fuel for unit in problem.units]
-    for key, column in (("fuel_burnt", "fuel burnt"), ("co2", "CO2, t")):
+    for key, heading in (("fuel_burnt", "fuel burnt"), ("co2", "CO2, t")):
         if by_unit := amounts.get(key):
-            columns[column] = [by_unit[n].sum() if n in by_unit else None for n in schedule.units]
+            columns[heading] = [by_unit[n].sum() if n in by_unit else None for n in schedule.units]
     return columns
 
 

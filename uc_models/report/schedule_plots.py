@@ -12,9 +12,11 @@ from uc_models.checking.network import arriving
 from uc_models.data.costs import unit_costs
 from uc_models.data.errors import InputError
 from uc_models.data.problem import Problem
-from uc_models.data.result import Result
+from uc_models.data.result import Result, solved
 from uc_models.data.schedule import Schedule
 from uc_models.data.values import Floats
+from uc_models.markets.accounts import accounts_of
+from uc_models.markets.statistics import group_of
 from uc_models.report.axes import (
     GREEN,
     GREY,
@@ -25,10 +27,10 @@ from uc_models.report.axes import (
     legend,
     prepared,
     shortened,
-    solved,
     stack,
     total,
 )
+from uc_models.report.technologies import has_technologies, technology_colours
 from uc_models.report.words import counted
 
 MOST_BANDS = 12
@@ -37,7 +39,7 @@ MOST_NAMES = 30
 
 
 def plot_dispatch(result: Result, *, ax: Axes | None = None) -> Axes:
-    """Output stacked from the cheapest unit up, with demand, curtailment and shed load.
+    """Output by technology, or else from the cheapest unit up, with demand and curtailment.
 
     Charging, flexible load, surplus and the links' losses lie below zero. The stack then meets a
     dashed line, which is the demand with these on top.
@@ -45,18 +47,9 @@ def plot_dispatch(result: Result, *, ax: Axes | None = None) -> Axes:
     problem, schedule = solved(result)
     ax = prepared(ax, "Dispatch")
     time = TimeAxis(ax, problem.periods, problem)
-    thermal = _bands(problem, schedule)
-    colours = colormaps["RdYlBu_r"](np.linspace(0.03, 0.9, len(thermal)))
-    layers: list[Layer] = [
-        (label, mw, {"facecolor": colour})
-        for (label, mw), colour in zip(thermal, colours, strict=True)
-    ]
-    renewable = schedule.renewable_power.sum(axis=0)
-    curtailed = sum((each.maximum for each in problem.renewables), -renewable)
-    discharge = total(problem, schedule.storage_discharge.values())
+    curtailed = sum((x.maximum for x in problem.renewables), -schedule.renewable_power.sum(axis=0))
+    layers = (_by_technology if has_technologies(problem) else _by_cost)(problem, schedule)
     layers += _visible(
-        ("Renewables", renewable, {"facecolor": "#7fbc41"}),
-        ("Discharge", discharge, {"facecolor": PURPLE}),
         ("Shed", schedule.shed, MISSING),
         ("Curtailed", curtailed, {"facecolor": "#e6f5d0", "edgecolor": GREEN, "hatch": "////"}),
     )
@@ -77,6 +70,29 @@ def plot_dispatch(result: Result, *, ax: Axes | None = None) -> Axes:
         ax.set_ylim(bottom=0)
     ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,g}"))
     return ax
+
+
+def _by_technology(problem: Problem, schedule: Schedule) -> list[Layer]:
+    accounts = accounts_of(problem, schedule)
+    colours = technology_colours(group_of(each, "technology") for each in accounts)
+    mw = {name: np.zeros(problem.periods) for name in colours}
+    for account in (each for each in accounts if each.item):
+        supplied = account.amounts.get("supplied_mwh", 0)
+        mw[group_of(account, "technology")] += supplied / problem.period_hours
+    return _visible(*((shortened(k), mw[k], {"facecolor": v}) for k, v in colours.items()))
+
+
+def _by_cost(problem: Problem, schedule: Schedule) -> list[Layer]:
+    thermal = _bands(problem, schedule)
+    colours = colormaps["RdYlBu_r"](np.linspace(0.03, 0.9, len(thermal)))
+    layers: list[Layer] = [
+        (label, mw, {"facecolor": colour})
+        for (label, mw), colour in zip(thermal, colours, strict=True)
+    ]
+    return layers + _visible(
+        ("Renewables", schedule.renewable_power.sum(axis=0), {"facecolor": "#7fbc41"}),
+        ("Discharge", total(problem, schedule.storage_discharge.values()), {"facecolor": PURPLE}),
+    )
 
 
 def _visible(*layers: Layer) -> list[Layer]:
@@ -100,7 +116,7 @@ def _bands(problem: Problem, schedule: Schedule) -> list[tuple[str, Floats]]:
     """One band a unit, or where there are many, groups with a like share of the energy."""
     energy = schedule.power.sum(axis=1) * problem.period_hours
     costs = unit_costs(problem, schedule)
-    price = (costs.fuel + costs.co2 + costs.variable) / np.maximum(energy, 1e-9)
+    price = (costs.fuel + costs.co2 + costs.variable).sum(axis=1) / np.maximum(energy, 1e-9)
     order = np.argsort(price, kind="stable")
     order = order[energy[order] > 1e-6]
     if len(order) <= MOST_BANDS:
@@ -141,7 +157,8 @@ def plot_commitment(result: Result, *, ax: Axes | None = None) -> Axes:
         interpolation="nearest",
         extent=(0.5, len(time.firsts) * time.size + 0.5, len(rows) + 0.5, 0.5),
     )
-    ax.figure.colorbar(image, ax=ax, label="Output, % of capacity (white: off)", pad=0.02)
+    beside = ax.inset_axes((1.02, 0, 0.02, 1))  # It takes no width from the time axis.
+    ax.figure.colorbar(image, cax=beside, label="Output, % of capacity (white: off)")
     if len(rows) <= MOST_NAMES:
         names = [shortened(schedule.units[row]) for row in rows]
         ax.set_yticks(range(1, len(rows) + 1), names, parse_math=False, fontsize=8)

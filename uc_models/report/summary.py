@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from uc_models.data.costs import true_costs
+from uc_models.data.labels import PARTICIPANTS
 from uc_models.data.options import WITHOUT_MILP
 from uc_models.data.problem import Problem
 from uc_models.data.result import Prices, Result
@@ -12,6 +13,7 @@ from uc_models.data.schedule import Schedule, aligned
 from uc_models.data.usage import starts, switches
 from uc_models.data.values import ByName
 from uc_models.io.results.verifying import is_of_edited_model
+from uc_models.markets.statistics import totals
 from uc_models.report.network_summary import (
     describe_buses,
     describe_congestion,
@@ -20,7 +22,7 @@ from uc_models.report.network_summary import (
     network_counts,
 )
 from uc_models.report.resource_summary import describe_resources
-from uc_models.report.words import Line, energy_in_periods
+from uc_models.report.words import Line, energy_in_periods, first_few, largest_first
 from uc_models.report.words import counted as counted
 
 
@@ -48,6 +50,7 @@ def describe_result(result: Result) -> Iterator[Line]:
         yield "Note" if schedule else "Cause", result.message
     if problem and schedule:
         yield from describe_schedule(problem, aligned(problem, schedule), result.prices)
+        yield from _generation(problem, aligned(problem, schedule))
     yield from _proof(result)
     if start := result.warm_start:
         verdict = {True: "taken by the solver", False: "not taken by the solver"}
@@ -74,8 +77,11 @@ def describe_result(result: Result) -> Iterator[Line]:
             "Energy price",
             f"{energy.min():,.2f} to {energy.max():,.2f} per MWh, mean {energy.mean():,.2f}",
         )
+        yield from _convex_hull(result.prices)
     yield from describe_congestion(result)
-    solver = "" if options.get("method") in WITHOUT_MILP else f" on {options.get('solver')}"
+    solver = (
+        "" if options.get("method") in (*WITHOUT_MILP, "given") else f" on {options.get('solver')}"
+    )
     yield "Time", f"{result.seconds:.2f} s, by {options.get('method')}{solver}"
 
 
@@ -86,6 +92,26 @@ def describe_schedule(
     yield from _imbalances(problem, schedule)
     yield from describe_overloads(problem, schedule)
     yield from describe_resources(problem, schedule, prices)
+
+
+def _generation(problem: Problem, schedule: Schedule) -> Iterator[Line]:
+    if any(each.technology for key in PARTICIPANTS for each in getattr(problem, key)):
+        groups = totals(problem, schedule, ["technology"]).items()
+        largest = largest_first((name, sums["supplied_mwh"]) for (name,), sums in groups)
+        whole = sum(mwh[0] for _, mwh in largest)
+        if largest:
+            yield (
+                "Generation",
+                first_few([f"{name}: {mwh[0] / whole:.1%}" for name, mwh in largest]),
+            )
+
+
+def _convex_hull(prices: Prices) -> Iterator[Line]:
+    if prices.dual_gap is not None:
+        value = "by window" if prices.dual_value is None else f"dual value {prices.dual_value:,.2f}"
+        yield "Pricing", f"convex hull, {value}, proven within {prices.dual_gap:.5%} of the optimum"
+    if prices.approximate:
+        yield "  approximate", f"these rules are relaxed: {prices.approximate}"
 
 
 def _costs(problem: Problem, schedule: Schedule) -> Iterator[Line]:

@@ -51,6 +51,11 @@ class GrowingLp:
         status = self.highs.changeColsBounds(len(columns), columns, low, high)
         require_ok(status, "a column's bounds")
 
+    def reprice(self, columns: Ints, costs: Floats) -> None:
+        """Change the costs of these columns, in rising order. The LP must have had no `guess`."""
+        self._catch_up()
+        require_ok(self.highs.changeColsCost(len(columns), columns, costs), "a column's cost")
+
     def reduced_costs(self) -> Floats:
         """The last solution's reduced costs, by column."""
         return np.array(self.highs.getSolution().col_dual)

@@ -1,7 +1,7 @@
 """A result as a JSON document, and back."""
 
 import math
-from dataclasses import asdict, fields
+from dataclasses import asdict
 from typing import Any, get_args
 
 import numpy as np
@@ -10,6 +10,7 @@ from uc_models.data.errors import InputError, require_choice
 from uc_models.data.options import as_run_sees_it
 from uc_models.data.problem import Problem
 from uc_models.data.result import (
+    NAMED_PRICES,
     BindingLimit,
     Prices,
     Progress,
@@ -18,6 +19,7 @@ from uc_models.data.result import (
     Status,
     WarmStart,
     Window,
+    series_of_prices,
 )
 from uc_models.data.schedule import NAMED_SERIES, SHORTFALLS, Schedule, rows_of
 from uc_models.data.values import ByName, number
@@ -31,8 +33,7 @@ PRICE_OF = dict.fromkeys(SHORTFALLS, "reserve_shortfall_price") | {
     "surplus": "surplus_price",
 }
 AMOUNTS = ("fuel_burnt", "co2")
-SYSTEM_PRICES = ("energy", "reserve_up", "reserve_down")
-NAMED_PRICES = tuple(each.name for each in fields(Prices) if each.name not in SYSTEM_PRICES)
+HULL_KEYS = ("dual_value", "dual_gap", "approximate")
 FORMAT_2_KEYS = ("surplus", *NAMED_SERIES, *AMOUNTS, "binding_limits")
 
 
@@ -49,7 +50,8 @@ def result_to_document(result: Result) -> Document:
         for key in keys
         if key in entries
     ]
-    if not any(entries[key] for entries, key in later):
+    is_hull = "dual_gap" in (document["prices"] or {})
+    if not is_hull and not any(entries[key] for entries, key in later):
         document["format_version"] = 1
         for entries, key in later:
             del entries[key]
@@ -73,14 +75,18 @@ def _with_every_key(result: Result) -> Document:
         "versions": dict(result.versions),
         **_schedule_entries(result.schedule, result),
         **{key: as_lists(getattr(result, key)) for key in AMOUNTS},
-        "prices": result.prices
-        and {key: as_lists(each) for key, each in vars(result.prices).items()},
+        "prices": result.prices and _price_entries(result.prices),
         "binding_limits": [asdict(limit) for limit in result.binding_limits],
         "history": [asdict(step) for step in result.history],
         **({"stages": [asdict(stage) for stage in result.stages]} if result.stages else {}),
         "windows": [asdict(window) for window in result.windows] or None,
         "partial": result.partial and _schedule_entries(result.partial, result),
     }
+
+
+def _price_entries(prices: Prices) -> Document:
+    entries = {key: as_lists(each) for key, each in series_of_prices(prices).items()}
+    return entries | {key: getattr(prices, key) for key in HULL_KEYS if prices.dual_gap is not None}
 
 
 def _schedule_entries(schedule: Schedule | None, result: Result) -> Document:

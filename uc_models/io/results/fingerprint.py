@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from uc_models.data.labels import LABEL_FIELDS, without_labels
 from uc_models.data.network import Bus
 from uc_models.data.problem import Problem
 from uc_models.io.documents.problem import problem_to_document
@@ -15,15 +16,18 @@ from uc_models.io.fields import stated
 
 def fingerprint(*parts: Any) -> str:
     """It changes whenever a stored run would no longer be the run asked for."""
-    plain = [problem_to_document(part) if isinstance(part, Problem) else part for part in parts]
+    plain = [
+        problem_to_document(without_labels(part)) if isinstance(part, Problem) else part
+        for part in parts
+    ]
     return _digest(json.dumps(plain).encode())
 
 
 def content_key(problem: Problem) -> str:
     """It changes with the rules and the costs.
 
-    The problem's name, its timestamps, the order of its parts and the buses' places on the map
-    bear on neither. Nor do digits beyond the seventh, which a spreadsheet may change.
+    The problem's name, timestamps and labels, the order of its parts and the buses' places on the
+    map bear on neither. Nor do digits beyond the seventh, which a spreadsheet may change.
     """
     with np.errstate(over="ignore"):
         return _digest(json.dumps(_content(problem), sort_keys=True).encode())
@@ -36,7 +40,11 @@ def _content(value: Any) -> Any:
         return float(np.float32(value + 0.0))
     if is_dataclass(value):
         idle = ("name", "read_with", "timestamps", *(("x", "y") if isinstance(value, Bus) else ()))
-        return {key: _content(each) for key, each in stated(value).items() if key not in idle}
+        return {
+            key: _content(each)
+            for key, each in stated(value).items()
+            if key not in idle + LABEL_FIELDS
+        }
     if not isinstance(value, tuple):
         return value
     if value and is_dataclass(value[0]):

@@ -6,15 +6,15 @@ from pathlib import Path
 from typing import Any
 
 from uc_models.data.errors import InputError, at
+from uc_models.data.result import NAMED_PRICES, SYSTEM_PRICES
 from uc_models.data.schedule import NAMED_SERIES
 from uc_models.data.values import require_unique
 from uc_models.io.results.document import (
     AMOUNTS,
     BY_NAME,
     FORMAT_VERSION,
-    NAMED_PRICES,
+    HULL_KEYS,
     PRICE_OF,
-    SYSTEM_PRICES,
     Document,
 )
 from uc_models.io.tables.cells import to_name
@@ -35,19 +35,30 @@ LIMITS = ("name", "contingency", "period", "price")
 
 
 def write_result_tables(path: Path, document: Document, timestamps: tuple[str, ...] | None) -> None:
-    """The summary lists the tables of format 2, so that no other file is read back as one."""
+    """Write a workbook, or a folder of CSV files."""
     is_folder = path.suffix.lower() != ".xlsx"
+    grids = result_grids(document, timestamps, whole=is_folder)
+    earlier = _tables_of_earlier_result(path) if is_folder else []
+    write_sheets(path, grids)
+    for name in earlier:
+        if name in LATER_RESULT_TABLES and name not in grids:
+            with suppress(OSError):  # It is not listed, and so does no harm.
+                (path / f"{name}.csv").unlink()
+
+
+def result_grids(
+    document: Document, timestamps: tuple[str, ...] | None, *, whole: bool = True
+) -> dict[str, Grid]:
+    """Every table. Unless `whole`, one that is too wide for a sheet is split.
+
+    The summary lists the tables of format 2, so that no other file is read back as one.
+    """
     grids, later = _format_1_grids(document, timestamps), _later_grids(document)
-    if not is_folder:
+    if not whole:
         later = {name: part for each in later.items() for name, part in _sheet_sized(*each)}
     if later:
         grids["summary"] = [*grids["summary"], ["tables", join_names(later, ";")]]
-    earlier = _tables_of_earlier_result(path) if is_folder else []
-    write_sheets(path, grids | later)
-    for name in earlier:
-        if name in LATER_RESULT_TABLES and name not in later:
-            with suppress(OSError):  # It is not listed, and so does no harm.
-                (path / f"{name}.csv").unlink()
+    return grids | later
 
 
 def _tables_of_earlier_result(folder: Path) -> list[str]:
@@ -97,6 +108,7 @@ def _format_1_grids(document: Document, timestamps: tuple[str, ...] | None) -> d
     series = {key: shown[key] for key in PRICE_OF if shown.get(key)}
     if prices := document["prices"]:
         series |= {f"{key}_price": prices[key] for key in SYSTEM_PRICES}
+        summary |= {f"prices.{key}": prices[key] for key in HULL_KEYS if key in prices}
     if timestamps and document["commitment"] is not None:
         series = {"timestamp": timestamps} | series
     return {
@@ -156,7 +168,8 @@ def document_from_sheets(sheets: Mapping[str, Callable[[], Sheet]], source: Path
         document[name] = _records(table(name, *keys), keys)
     periods = series("periods")
     if "energy_price" in periods:
-        document["prices"] = {key: periods.get(f"{key}_price") for key in SYSTEM_PRICES}
+        document.setdefault("prices", {})
+        document["prices"] |= {key: periods.get(f"{key}_price") for key in SYSTEM_PRICES}
         document["prices"] |= {key: later.get(f"prices_{key}", {}) for key in NAMED_PRICES}
     schedule = {key: series(key) or None for key in BY_NAME} | {k: periods.get(k) for k in PRICE_OF}
     schedule |= {key: later.get(key) for key in NAMED_SERIES}

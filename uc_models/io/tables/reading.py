@@ -15,6 +15,7 @@ from uc_models.io.refusals import Refusals
 from uc_models.io.tables import doubts, restating, schema
 from uc_models.io.tables.base import Base
 from uc_models.io.tables.finding import Sheets, Tables
+from uc_models.io.tables.labels import add_labels
 from uc_models.io.tables.loads import place_loads, read_loads
 from uc_models.io.tables.outages import add_outages
 from uc_models.io.tables.plants import complete_units, with_renewable_series
@@ -121,6 +122,7 @@ def _records(tables: Tables, axis: TimeAxis, demand: Any, base: Base) -> dict[st
         add_series(key, records[key], tables, axis)
         add_members(key, records, tables)
         base.complete(key, records[key])
+    add_labels(tables.get("plant_labels"), records)
     _number_the_spans(records["budgets"], Calendar(axis))
     for key in records:
         resolve_names(key, records)

@@ -5,13 +5,12 @@ table of each figure, `<key>_<field>`, follows from that.
 """
 
 from collections.abc import Mapping
-from dataclasses import fields
 from typing import Any, NamedTuple
 
 from uc_models.data.figures import figure_ranges
 from uc_models.data.network import PARTS
 from uc_models.data.problem import COLLECTIONS
-from uc_models.data.result import Prices
+from uc_models.data.result import NAMED_PRICES
 from uc_models.data.schedule import NAMED_SERIES
 from uc_models.io.tables.cells import as_typed, to_flag, to_status
 from uc_models.io.tables.measures import (
@@ -90,6 +89,7 @@ UNITS = FORMAT_1_UNITS | {
     "free_initial_power": Column(to_flag),
     "bus": AT_BUS._replace(needs="buses"),
     "fuel_price": Column(MONEY_PER_FUEL, needs="fuels"),
+    "technology": Column(),
 }
 RENEWABLES = {
     "name": _name("renewable", "plant"),
@@ -97,6 +97,7 @@ RENEWABLES = {
     "minimum": Column(POWER, may_hold=False),
     "cost": Column(MONEY_PER_MWH),
     "bus": AT_BUS,
+    "technology": Column(),
 }
 STORAGE = {
     "name": _name("store", "storage", "plant"),
@@ -116,6 +117,7 @@ STORAGE = {
     **dict.fromkeys(("p_charge_min", "p_discharge_min"), Column(POWER)),
     "simultaneous": Column(to_flag, by_period=True),
     "bus": AT_BUS,
+    "technology": Column(),
 }
 FLEXIBLE_LOADS = {
     "name": _name("load", "flexible load"),
@@ -124,6 +126,7 @@ FLEXIBLE_LOADS = {
     "minimum": Column(POWER, ("p_min",)),
     "bus": AT_BUS,
     "while_on": Column(names=("units",)),
+    "technology": Column(),
 }
 FUELS = {
     "name": _name("fuel"),
@@ -320,6 +323,7 @@ def _later_tables() -> dict[str, Layout]:
         "heat_rates": Layout(HEAT_RATES, needs="fuels"),
         "contingencies": Layout(CONTINGENCIES, needs="buses"),
         "outages": Layout(OUTAGES),
+        "plant_labels": Layout({"name": _name(), "kind": Column()}, wide=True),
     }
 
 
@@ -342,5 +346,5 @@ RESULT_TABLES = (
 )
 LATER_RESULT_TABLES = (
     *(*NAMED_SERIES, "fuel_burnt", "co2", "binding_limits", "stages"),
-    *(f"prices_{each.name}" for each in fields(Prices) if each.kw_only),
+    *(f"prices_{name}" for name in NAMED_PRICES),
 )

@@ -11,6 +11,7 @@ from uc_models.data.problem import Problem
 from uc_models.io.fields import arguments, stated
 from uc_models.io.tables import schema
 from uc_models.io.tables.headings import loosely
+from uc_models.io.tables.labels import label_grids
 from uc_models.io.tables.sheets import COMMENT_MARKS, Grid, by_period
 from uc_models.io.tables.sums import find_sums
 from uc_models.io.tables.things import NO_MEMBERS
@@ -22,7 +23,12 @@ def later_grids(problem: Problem) -> dict[str, Grid]:
     for key in schema.THINGS:
         holder = problem.network if key in PARTS else problem
         grids |= _grids_of(key, getattr(holder, key, ()))
-    return grids | _unit_points(problem) | {"contingencies": _contingencies(problem)}
+    return (
+        grids
+        | _unit_points(problem)
+        | {"contingencies": _contingencies(problem)}
+        | label_grids(problem)
+    )
 
 
 def _grids_of(key: str, items: Sequence[Any]) -> dict[str, Grid]:

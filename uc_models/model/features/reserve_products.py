@@ -43,7 +43,7 @@ def add_products(system: System, direction: str) -> Linear:
         return taken
     shares = None if system.is_pooled else _UnitShares(system, direction, products)
     held = shares.held if shares else pooled_shares(system, direction, products)
-    others = _plant_shares(system, direction, products)
+    others = plant_shares(system, direction, products)
     need, remedy = (system.upward, "more") if direction == "up" else (system.downward, "less")
     shortfall = Shortfall("The reserve {!r} is short", ADVICE, weight=1, remedy=remedy)  # type: ignore[arg-type]
     lefts = []
@@ -132,7 +132,7 @@ def _pooled(pools: Pools, by_unit: Linear) -> Linear:
     return by_unit[units].added_into((len(pools.names), periods), cells)
 
 
-def _plant_shares(
+def plant_shares(
     system: System, direction: str, products: Sequence[Reserve]
 ) -> list[list[tuple[Plant, Linear]]]:
     """By product: what each store, and each group of renewables, holds."""

@@ -23,7 +23,7 @@ class LpProbing:
     failures: int = 3
     """It ends after this many units that could not be fixed."""
     failures_if_near: int = 12
-    """The same, where the gap is within a quarter of the one asked for."""
+    """The same, while the gap is under 1.25 times the one asked for."""
 
     def __call__(self, state: SearchState) -> None:
         run, lp, fleet = state.run, state.lp, state.run.fleet
@@ -51,7 +51,10 @@ class LpProbing:
 
 
 def _best_bound_between(dual: DualFunction, old: Floats, new: Floats, cutoff: float) -> float:
-    """The new multipliers may tempt units that the LP has fixed, so shorter steps are tried too."""
+    """The best dual value on the way from the old multipliers to the new.
+
+    The LP's duals ignore the units that it holds fixed, so the full step may give a weak bound.
+    """
     old, best = padded(old, len(new)), -np.inf
     for share in (1, 0.7, 0.5, 0.3, 0.15):
         bound = dual.evaluate(old + share * (new - old)).bound

@@ -94,7 +94,7 @@ class _Period:
         self.highs = load(program.matrix().relaxed(), output_flag=False, presolve="off")
 
     def least(self, unit: int, sign: int) -> float:
-        """Of `sign` times its output."""
+        """The least that `sign` times the unit's output can be under this period's rows."""
         units = np.arange(self.units)
         require_ok(self.highs.changeColsCost(self.units, units, sign * (units == unit)), "a cost")
         solved = run_lp(self.highs)

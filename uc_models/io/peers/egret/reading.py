@@ -10,6 +10,7 @@ import numpy as np
 
 from uc_models.data.assets import FlexibleLoad, Renewable, Storage
 from uc_models.data.errors import InputError, at
+from uc_models.data.labels import with_technology
 from uc_models.data.network import Bus
 from uc_models.data.problem import Problem
 from uc_models.data.unit import Unit
@@ -113,6 +114,11 @@ def _is_limited(supply: Element) -> bool:
 
 
 def _generator(given: Element, hours: float, unlimited: float) -> list[Any]:
+    technology = given.get("unit_type", None) or given.get("fuel", None)
+    return [with_technology(each, technology) for each in _parts(given, hours, unlimited)]
+
+
+def _parts(given: Element, hours: float, unlimited: float) -> list[Any]:
     if (kind := given.get("generator_type")) == "thermal":
         return [unit_of(given, hours, unlimited)]
     if kind not in ("renewable", "virtual"):

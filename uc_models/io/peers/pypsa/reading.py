@@ -7,6 +7,7 @@ import pandas as pd
 
 from uc_models.data.assets import FlexibleLoad, Renewable
 from uc_models.data.errors import InputError
+from uc_models.data.labels import with_technology
 from uc_models.data.problem import Problem
 from uc_models.data.unit import Unit
 from uc_models.io.peers.pypsa.budgets import budgets, co2_rates
@@ -56,9 +57,12 @@ def problem_of(
         raise InputError(str(error)) from None
     source.warn_of_period_weightings()
     generators = Generators(source, co2_rates(source))
-    storage, limits = storage_units(source) + stores(source), budgets(source)
+    storage = _with_carriers(source, "StorageUnit", storage_units(source))
+    storage += _with_carriers(source, "Store", stores(source))
+    limits = budgets(source)
     loads, negative = without_net_supply(source.of["Bus"].names, bus_loads(source))
-    grid, plants = network_of(source, loads), generators.plants()
+    grid = network_of(source, loads)
+    plants = _with_carriers(source, "Generator", generators.plants())
     is_part = labelled and len(snapshots) < len(network.snapshots)
     has_labels = is_part or are_even_steps(snapshots, source.hours)
     return Problem(
@@ -73,3 +77,9 @@ def problem_of(
         timestamps=snapshot_labels(network, snapshots) if has_labels else None,
         name=name or "network",
     )
+
+
+def _with_carriers(source: Source, kind: str, things: list[Any]) -> list[Any]:
+    given = source.of[kind]
+    carriers = dict(zip(given.names, given.texts("carrier"), strict=True))
+    return [with_technology(each, carriers.get(each.name)) for each in things]

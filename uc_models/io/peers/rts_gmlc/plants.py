@@ -10,6 +10,7 @@ import numpy as np
 
 from uc_models.data.assets import Renewable, Storage
 from uc_models.data.errors import InputError, at
+from uc_models.data.labels import with_technology
 from uc_models.data.provisions import Fuel
 from uc_models.data.unit import Unit
 from uc_models.io.peers.rts_gmlc.initial_status import initial_states
@@ -57,9 +58,9 @@ class Plants:
             if kind != "SYNC_COND" or row.number("PMax MW"):  # A condenser gives no power.
                 arguments = read(name, row)
                 with at(row.place + ", with initial_status.csv" * (name in self._states)):
-                    self.all.append(
-                        arguments.pop("kind")(name, bus=row.text("Bus ID"), **arguments)
-                    )
+                    plant = arguments.pop("kind")(name, bus=row.text("Bus ID"), **arguments)
+                    category = row.has("Category") and row.text("Category")
+                    self.all.append(with_technology(plant, category))
 
     @property
     def fuels(self) -> list[Fuel]:

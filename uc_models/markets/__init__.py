@@ -1,0 +1,1 @@
+"""What follows a schedule: totals by group, pricing rules and settlement."""
