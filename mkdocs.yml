@@ -11,6 +11,8 @@ nav:
       - hybrid.md
       - other-tools.md
       - long-horizons.md
+      - results.md
+      - prices.md
       - extending.md
       - studies.md
       - solvers.md

@@ -61,7 +61,7 @@ def test_no_schedule_is_status_1_and_still_a_file(tmp_path):
         ("solve benchmark-10 --gap -1", "gap must be at least 0"),
         ("solve benchmark-10 --time-limit nan", "time limit"),
         ("solve benchmark-10 --gapp 1", "--gap"),
-        ("solve benchmark-10 --method fast", "choose from auto"),
+        ("solve benchmark-10 --method quick", "choose from auto"),
         ("solve benchmark-10 --method epl --exact", "exact needs a bound"),
         ("solve benchmark-10 -o out.pdf", ".json"),
         ("export benchmark-10 -o model.txt", ".mps or .lp"),

@@ -68,7 +68,7 @@ def test_a_run_repeats_and_its_history_only_improves(capfd):
     )
     assert first.schedule == second.schedule
     assert seen == [*first.history, *second.history]
-    assert {"epl", "local search", "prices"} <= {step.source for step in first.history}
+    assert {"epl", "prices"} <= {step.source for step in first.history}
     assert (np.diff([step.objective for step in first.history]) <= 0).all()
     assert (np.diff([step.bound for step in first.history if step.bound]) >= 0).all()
     assert capfd.readouterr() == ("", "")

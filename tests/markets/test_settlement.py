@@ -46,12 +46,15 @@ def test_water_that_is_used_well_loses_no_opportunity():
 
 
 def test_a_units_best_plan_keeps_its_max_starts():
-    idle = uc.Unit("idle", 10, p_min=10, b=60, max_starts=1)
-    problem = uc.Problem([BASE, uc.Unit("oil", 50, b=100), idle], [130, 15, 15, 15, 130])
+    idle = uc.Unit("idle", 10, p_min=10, b=60, hot_start=1, max_starts=1)
+    problem = uc.Problem(
+        [BASE, uc.Unit("oil", 50, variable_cost=[100] * 4 + [90]), idle], [130, 15, 15, 15, 130]
+    )
     power = [[100, 15, 15, 15, 100], [30, 0, 0, 0, 30], [0] * 5]
     schedule = uc.Schedule(problem.unit_names, [[1] * 5, [1] * 5, [0] * 5], power)
-    table = uc.settlement(uc.to_result(problem, schedule, prices=True))
-    assert table.loc["idle", "lost_opportunity"] == pytest.approx(400)
+    result = uc.to_result(problem, schedule, prices=True)
+    assert result.prices.energy == pytest.approx([100, 20, 20, 20, 90])
+    assert uc.settlement(result).loc["idle", "lost_opportunity"] == pytest.approx(399)
 
 
 @pytest.mark.parametrize("seed", range(24))

@@ -86,7 +86,7 @@ def test_a_schedule_becomes_a_checked_result(result):
 
 
 def test_a_second_day_begins_where_the_first_ends():
-    island = uc.load(ISLAND)
+    island = replace(uc.load(ISLAND), reserve_up=0)
     first = uc.solve(island.between(end="2026-03-09"), method="fast")
     second = uc.solve(island.between("2026-03-10").starting_from(first), method="fast")
     whole = uc.to_result(island, joined([first.schedule, second.schedule]))

@@ -99,7 +99,10 @@ def solve(
     }
     checkpoint = Path(f"{output.resolve()}.resume") if output and window is not None else None
     if window is None:
-        with live_line(quiet) as show, deadline.within(time_limit - (time.monotonic() - began)):
+        with (
+            live_line(quiet, gap) as show,
+            deadline.within(time_limit - (time.monotonic() - began)),
+        ):
             result = uc.solve(problem, **settings, progress=show)
     else:
         with progress_bar("periods", quiet) as bar:

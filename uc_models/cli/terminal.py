@@ -81,7 +81,7 @@ def _progress_text(step: "Progress") -> str:
 
 
 @contextmanager
-def live_line(quiet: bool) -> Iterator[Callable[[Any], None] | None]:
+def live_line(quiet: bool, gap: float = 0) -> Iterator[Callable[[Any], None] | None]:
     """Time, cost, bound and gap: one line on a terminal, and a line now and then elsewhere."""
     if quiet:
         yield None
@@ -93,7 +93,7 @@ def live_line(quiet: bool) -> Iterator[Callable[[Any], None] | None]:
                 f"{step.seconds:7.1f} s  {_progress_text(step)}{note}", (step.source, bool(note))
             )
 
-        with watching_for_a_stall(log) as show:
+        with watching_for_a_stall(log, gap) as show:
             yield show
         line.flush()
     else:
@@ -104,7 +104,7 @@ def live_line(quiet: bool) -> Iterator[Callable[[Any], None] | None]:
             def redraw(step: "Progress", note: str) -> None:
                 display.update(task, description=_progress_text(step) + note.replace("  ", "\n", 1))
 
-            with watching_for_a_stall(redraw) as show:
+            with watching_for_a_stall(redraw, gap) as show:
                 yield show
 
 

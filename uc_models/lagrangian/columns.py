@@ -103,12 +103,13 @@ class ColumnSubproblem:
 
 class _KeptRows:
     def __init__(self, terms: Terms, rows: Flags) -> None:
-        self.columns = np.flatnonzero(terms.in_own_rows)
+        self.columns, self.rows = np.flatnonzero(terms.in_own_rows), np.flatnonzero(rows)
+        self.duals = np.zeros(len(self.rows))  # Of the last solve
         if len(self.columns):
             program = Program()
             numbers = program.add_columns(terms.bounds.chosen(self.columns))
             body = terms.on_columns.substituted(Linear.of_columns(numbers, terms.in_own_rows))
-            program.add_rows(body.between(terms.low, terms.high), np.flatnonzero(rows))
+            program.add_rows(body.between(terms.low, terms.high), self.rows)
             matrix = program.matrix().relaxed()
             scale = objective_scale(np.append(terms.cost, terms.fleet.average_cost))
             self.highs = load(matrix, output_flag=False, presolve="off", user_objective_scale=scale)
@@ -121,7 +122,7 @@ class _KeptRows:
         require_ok(status, "the columns' costs")
         if (solved := run_lp(self.highs)) is None:
             raise NoDualError("the rows that hold no unit cannot be kept")
-        values[self.columns] = solved.values
+        values[self.columns], self.duals = solved.values, solved.duals
         return solved.objective
 
 

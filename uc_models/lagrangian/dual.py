@@ -52,6 +52,12 @@ class DualFunction:
             bound -= separator.gain_of_missing_columns(self.system, multipliers)
         return DualValue(multipliers, float(bound), plans.on, values, supply), plans
 
+    def with_kept_duals(self, multipliers: Floats) -> Floats:
+        """The multipliers, with the duals of the rows that are kept exactly and so have none."""
+        completed, kept = self.evaluate(multipliers).multipliers, self.columns.kept
+        completed[kept.rows] = kept.duals
+        return completed
+
     def subgradient(self, multipliers: Floats, supply: Floats) -> Floats:
         """By row, the violation that this supply leaves."""
         return self.columns.offers.subgradient(multipliers, supply)

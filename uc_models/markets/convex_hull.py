@@ -54,7 +54,9 @@ def convex_hull_prices(system: System, solution: Solution, seconds: float, threa
         search.approach()
         while search.gap > TOLERANCE and search.step():
             deadline.check()
-    prices, binding = prices_at(system, padded(search.centre, system.program.height))
+    with deadline.lifted():
+        multipliers = DualFunction(system, threads).with_kept_duals(search.centre)
+    prices, binding = prices_at(system, multipliers)
     relaxed = _relaxed_rules(system)
     proven = replace(prices, dual_value=search.lower, dual_gap=search.gap, approximate=relaxed)
     return Priced(proven, binding)

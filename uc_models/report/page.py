@@ -36,7 +36,7 @@ from uc_models.runtime.files import PathLike, write_text
 from uc_models.runtime.version import __version__
 
 DPI = 150
-TIME_AXES = {"left": 0.125, "right": 0.78, "bottom": 0.17, "top": 0.92}
+TIME_AXES = (0.125, 0.17, 0.665, 0.75)  # Left, bottom, width and height
 CROWDED_MAP = 1000  # Buses. So many dots compress badly, and would fill most of the file.
 RUN_COLUMNS = [
     *("input", "method", "formulation", "solver", "seed", "status", "cost", "gap", "gap_to_best"),
@@ -175,7 +175,7 @@ def _picture(
         title = ax.get_title("left")
         if ax.get_xlabel().startswith(("Time", "Period")):  # So that all time axes line up
             figure.set_layout_engine("none")
-            figure.subplots_adjust(**TIME_AXES)
+            ax.set_position(TIME_AXES)
         figure.savefig(png, format="png", dpi=dpi)
     return title, base64.b64encode(png.getvalue()).decode()
 

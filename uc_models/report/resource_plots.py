@@ -10,6 +10,7 @@ from uc_models.data.problem import Problem
 from uc_models.data.result import Result, solved
 from uc_models.data.usage import fuel_and_co2
 from uc_models.data.values import Floats
+from uc_models.markets.statistics import totals
 from uc_models.report.axes import (
     PALETTE,
     Layer,
@@ -20,6 +21,7 @@ from uc_models.report.axes import (
     shortened,
     stack,
 )
+from uc_models.report.technologies import has_technologies, technology_colours
 from uc_models.report.words import counted, largest_first
 
 MOST_STORES = 6
@@ -67,14 +69,20 @@ def _from_the_start(store: Storage, level: Floats) -> Floats:
 
 
 def plot_emissions(result: Result, *, ax: Axes | None = None) -> Axes:
-    """CO2 over time, stacked by fuel; or by unit, where there are not several fuels."""
+    """CO2 over time, stacked by technology; with none by fuel, or with one fuel by unit."""
     problem, schedule = solved(result)
     if not (by_unit := fuel_and_co2(problem, schedule).get("co2")):
         raise InputError("no unit emits CO2: give a fuel its co2, or a unit its co2_rate")
     ax = prepared(ax, "Emissions")
     time = TimeAxis(ax, problem.periods, problem)
     sources = largest_first(_by_source(problem, by_unit).items())
-    if len(sources) > len(PALETTE):
+    colours = list(PALETTE)
+    if has_technologies(problem):
+        groups = totals(problem, schedule, ["technology"], np.arange(problem.periods))
+        known = technology_colours(name for (name,) in groups)
+        sources = [(name, tonnes) for name in known if (tonnes := groups[name,]["co2_t"]).any()]
+        colours = [known[name] for name, _ in sources]
+    elif len(sources) > len(PALETTE):
         rest = [tonnes for _, tonnes in sources[len(PALETTE) - 1 :]]
         sources[len(PALETTE) - 1 :] = [(counted(len(rest), "other"), np.sum(rest, axis=0))]
     layers: list[Layer] = [
@@ -83,7 +91,7 @@ def plot_emissions(result: Result, *, ax: Axes | None = None) -> Axes:
             tonnes / problem.period_hours,
             {"facecolor": colour},
         )
-        for (name, tonnes), colour in zip(sources, PALETTE, strict=False)
+        for (name, tonnes), colour in zip(sources, colours, strict=False)
     ]
     if layers:
         legend(ax, stack(ax, time, layers)[::-1])

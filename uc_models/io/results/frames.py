@@ -65,6 +65,6 @@ def _sheet(file: Path) -> Sheet:
         raise InputError(f"{file}: it cannot be read as Parquet: {error}") from None
     header = list(frame.columns)
     rows = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
-    if frame.index.name:
-        header, rows = ["period", *header], [[t, *row] for t, row in enumerate(rows, 1)]
+    if frame.index.name or not header:
+        header, rows = ["period", *header], [[t, *row] for t, row in enumerate(rows, 1) if row]
     return sheet_of(str(file), enumerate([header, *rows], 1))

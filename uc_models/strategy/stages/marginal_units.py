@@ -23,9 +23,10 @@ class MarginalUnits:
     """One that never runs at this multiple, nor in the relaxation's base load, is surely off."""
 
     def __call__(self, state: SearchState) -> None:
-        system, dual = state.system, state.dual()
+        system = state.system
         if (relaxed := state.relaxed_dispatch or solve_dispatch_relaxation(system)) is None:
             raise NoDualError("the dispatch relaxation has no solution")
+        dual = state.dual()  # Only now, since the relaxation may have added flow rows.
         low, middle, high = (
             dual.evaluate(relaxed.multipliers * k) for k in (self.low, 1, self.high)
         )
