@@ -44,6 +44,8 @@ def full_problem(seed=None):
             minimum=figure(45, True),
             maximum=figure(190),
             bus="north",
+            technology="Coal",
+            labels={"owner": "=North, Inc", "vintage": "1987"},
         ),
         uc.Unit(
             "gas, old",
@@ -93,6 +95,8 @@ def full_problem(seed=None):
         p_discharge_min=figure(2),
         simultaneous=[True, False, False, True],
         bus="south",
+        technology="Li-ion",
+        labels={"owner": "West"},
     )
     lake = uc.Storage(
         "lake",
@@ -157,7 +161,15 @@ def full_problem(seed=None):
         reserve_up=[10, 12, 14, 10],
         reserve_down=5,
         renewables=[
-            uc.Renewable("wind", [30, 20, 10, 40], [5, 0, 0, 5], cost=figure(-4, True), bus="inf")
+            uc.Renewable(
+                "wind",
+                [30, 20, 10, 40],
+                [5, 0, 0, 5],
+                cost=figure(-4, True),
+                bus="inf",
+                technology="Wind",
+                labels={"owner": "West"},
+            )
         ],
         period_hours=0.5,
         shed_price=figure(900, True),
@@ -166,7 +178,14 @@ def full_problem(seed=None):
         storage=[battery, lake],
         flexible_loads=[
             uc.FlexibleLoad(
-                "smelter", figure(25, True), figure(60), minimum=figure(2), bus="3", while_on="oil"
+                "smelter",
+                figure(25, True),
+                figure(60),
+                minimum=figure(2),
+                bus="3",
+                while_on="oil",
+                technology="Industry",
+                labels={"site": "Quay"},
             )
         ],
         fuels=[uc.Fuel("gas", figure(6, True), co2=0.053), uc.Fuel("oil", figure(14))],

@@ -102,6 +102,8 @@ def _blocks(problem: Problem) -> Iterator[tuple[slice, slice]]:
     """For each block, the periods that its LP holds and those whose prices are kept."""
     overlap = max(round(OVERLAP / problem.period_hours), 1)
     length = max(min(BLOCK_CELLS // max(len(problem.units), 1), BLOCK_PERIODS), 4 * overlap)
+    if length < problem.periods:  # Blocks are needed anyway, and each product has prices to find.
+        length = max(length // max(len(problem.reserves), 1), 4 * overlap)
     for first in range(0, problem.periods, length):
         end = min(first + length, problem.periods)
         yield slice(max(first - overlap, 0), min(end + overlap, problem.periods)), slice(first, end)
