@@ -1,6 +1,7 @@
 """Each premise on which a bound's validity rests, in the smallest case that needs it."""
 
 from contextlib import closing
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from uc_models.data.options import Options
 from uc_models.dispatch.economic import dispatch
 from uc_models.heuristics.guided import Estimate
 from uc_models.lagrangian.dual import DualFunction
+from uc_models.lagrangian.fixing import Fixings
 from uc_models.model.coarse import coarsened
 from uc_models.model.compiling import compile_fleet
 from uc_models.model.features import balance, describe
@@ -55,12 +57,16 @@ def test_the_dual_counts_columns_that_are_not_there_yet(shedding_on_demand):
     assert 1000 < best_of_many_bounds(shedding_on_demand) <= 1300 + 1e-6
 
 
-def test_the_milp_gets_all_columns_before_it_proves_anything(shedding_on_demand):
+def milp_bound(system):
     with closing(Runner()) as runner:
-        run, bounds = Run(shedding_on_demand, Options(gap=0), runner), []
+        run, bounds = Run(system, Options(gap=0), runner), []
         run.raise_bound = lambda bound, _: bounds.append(bound)
         SearchState(run).apply(BranchAndBound(warm=False))
-    assert max(bounds) == pytest.approx(1300)
+    return max(bounds)
+
+
+def test_the_milp_gets_all_columns_before_it_proves_anything(shedding_on_demand):
+    assert milp_bound(shedding_on_demand) == pytest.approx(1300)
 
 
 def test_no_unit_is_fixed_while_columns_are_missing(shedding_on_demand):
@@ -135,3 +141,41 @@ def test_the_restricted_lp_proves_no_more_than_earlier_fixings_allow():
         state.estimate = Estimate(np.zeros(0), np.zeros(0))
         state.apply(SolveRestrictedLp())
     assert run.bound == 4000
+
+
+def test_the_cheapest_of_the_schedules_that_fixings_cut_off_caps_the_bound():
+    fixings, on = Fixings(system_of(town())), np.ones((2, 1), bool)
+    fixings.fix(np.array([[700.0], [900.0]]), on, 600)
+    assert fixings.proven(1000) == 700
+
+
+def test_a_cut_allows_for_shedding_that_has_no_column_yet(monkeypatch):
+    """Two thirds of what `far` gives take the direct line, so it can give 45 MW if 35 are shed."""
+    monkeypatch.setattr(balance, "FEW_BUSES", 0)
+    ends = [("far", "town", 30), ("far", "mid", np.inf), ("mid", "town", np.inf)]
+    lines = [uc.Line(a + b, a, b, 0.1, limit=limit) for a, b, limit in ends]
+    network = uc.Network([uc.Bus("town", load=1), uc.Bus("far"), uc.Bus("mid")], lines)
+    units = [uc.Unit("far", 100, a=200, b=10, bus="far"), uc.Unit("mid", 100, b=90, bus="mid")]
+    system = with_its_flow_row(system_of(uc.Problem(units, [80], network=network, shed_price=20)))
+    assert milp_bound(system) == pytest.approx(200 + 450 + 700)
+
+
+def test_a_cut_allows_for_an_overload_that_has_a_price():
+    problem = town([uc.Unit("far", 100, a=200, b=10, bus="far"), DEAR])
+    soft = [replace(line, overload_price=5) for line in problem.network.lines]
+    problem = replace(problem, network=replace(problem.network, lines=soft))
+    assert milp_bound(with_its_flow_row(system_of(problem))) == pytest.approx(200 + 800 + 250)
+
+
+def test_a_unit_that_is_only_nearly_needed_is_not_fixed_on():
+    system = with_its_flow_row(system_of(replace(town(), demand=[30])))
+    assert not probed(system, np.array([[False], [True]])).fleet.must_on.any()
+
+
+def test_pooled_reserves_count_a_run_of_one_period_once():
+    limits = {"startup_limit": 15, "shutdown_limit": 15, "ramp_up": 20, "initial_state": -9}
+    units = [uc.Unit("g", 100, p_min=10, b=10, **limits)]
+    spin = uc.Reserve("spin", [0, 5, 0], response_time=1)
+    pooled = describe(compile_fleet(uc.Problem(units, [0, 10, 0], reserves=[spin])), pooled=True)
+    assert best_of_many_bounds(pooled) <= 100 + 1e-6
+    assert milp_bound(pooled) == pytest.approx(100)

@@ -130,3 +130,9 @@ def test_a_plant_pumps_only_while_it_pays_to_be_on(fixed, cost, tmp_path):
     case = one_bus(tmp_path, 50, (200, 0, 0, "2 0 0 2 20 0"), (9, -20, 0, f"2 0 0 2 30 {fixed}"))
     for method in ("auto", "milp"):
         assert optimum(uc.load(case), method=method).cost == pytest.approx(cost)
+
+
+def test_genfuel_is_the_technology(tmp_path):
+    fuels = "mpc.genfuel = {\n'coal'; % 'old'\n'ng';\n'oil';\n'hydro';\n};\n"
+    units = uc.load(write_case(tmp_path, fuels)).units
+    assert [unit.technology for unit in units] == ["coal", "ng", "hydro"]

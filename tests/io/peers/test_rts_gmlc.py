@@ -94,3 +94,13 @@ def test_an_initial_status_beside_the_sources_is_read(tmp_path):
     units = {unit.name: unit for unit in uc.load(folder, start=DAY, end=DAY).units}
     assert (units["101_STEAM_3"].initial_state, units["101_STEAM_3"].power_before) == (5, 50)
     assert units["101_CT_1"].initial_state == -2
+
+
+def test_a_prescient_folder_costs_what_egrets_reading_of_it_does():
+    parser = pytest.importorskip("egret.parsers.rts_gmlc.parser")
+    folder = SHARED / "data" / "prescient" / "5bus"
+    theirs = uc.from_egret(parser.create_model_data_dict(str(folder), DAY, "2020-07-07"))
+    ours = uc.load(folder, start=DAY, end=DAY)
+    costs = [uc.solve(each, gap=0, shed_price=1e4).cost for each in (ours, theirs)]
+    assert costs[0] == pytest.approx(costs[1], rel=1e-5)
+    assert [unit.technology for unit in ours.units] == ["CT", "STEAM", "CC", "STEAM"]

@@ -53,6 +53,13 @@ def read_case(path: Path) -> dict[str, Matrix]:
     return fields
 
 
+def generator_fuels(path: Path) -> list[str]:
+    """The texts of `mpc.genfuel`, one a generator, if the case has them."""
+    found = re.search(r"(?m)^\s*\w+\.genfuel\s*=\s*\{([^{}]*)\}", read_text(path))
+    texts = _TEXT_OR_COMMENT.findall(found[1]) if found else []
+    return [each[1:-1].strip() for each in texts if each[0] in "'\""]
+
+
 def _matrix(text: str, first_line: int) -> Matrix:
     rows, lines, carried = [], [], ""
     for line, part in enumerate(

@@ -13,7 +13,7 @@ from uc_models.data.assets import Renewable
 from uc_models.data.errors import InputError, at
 from uc_models.data.problem import Problem
 from uc_models.data.values import LARGEST
-from uc_models.io.peers.matpower.casefile import Matrix, read_case
+from uc_models.io.peers.matpower.casefile import Matrix, generator_fuels, read_case
 from uc_models.io.peers.matpower.completing import warn_of_unread_ramps, with_finite_units
 from uc_models.io.peers.matpower.generators import Generator, cost_of
 from uc_models.io.peers.translating import without_net_supply
@@ -78,7 +78,7 @@ def problem_from_matpower(path: Path, name: str, refusals: Refusals) -> Problem:
 class _Case:
     def __init__(self, path: Path, refusals: Refusals, *, all_run: bool) -> None:
         self.path, self.refusals, self.all_run = path, refusals, all_run
-        self.fields = read_case(path)
+        self.fields, self.fuels = read_case(path), generator_fuels(path)
         self.records: dict[str, dict[str, Record]] = defaultdict(dict)
         self.left_out: set[str] = set()
         self.negative_loads: list[Renewable] = []  # Only where the loads add up to nothing
@@ -140,7 +140,7 @@ class _Case:
                 record.fields["load"] = mw
 
     def generator(self, name: str, number: int, place: str, row: dict[str, float]) -> None:
-        low, high, bus = row["p_min"], row["p_max"], {"bus": _name(row["bus"])}
+        low, high, shared = row["p_min"], row["p_max"], {"bus": _name(row["bus"])}
         if low > high:
             raise InputError(f"its PMIN ({low:g}) is above its PMAX ({high:g})")
         gencost = self.fields.get("gencost")
@@ -148,10 +148,12 @@ class _Case:
         low = self.finite("PMIN", "generator", name, low)
         most = self.unlimited if high > LARGEST else high
         unit, loads = Generator(name, low, most, cost, self.all_run).parts(self.refusals)
+        if number < len(self.fuels) and self.fuels[number]:
+            shared["technology"] = self.fuels[number]
         for own_name, fields in loads.items():
-            self.records["flexible_loads"][own_name] = Record(place, fields | bus)
+            self.records["flexible_loads"][own_name] = Record(place, fields | shared)
         if unit is not None:
-            self.records["units"][name] = Record(place, unit | bus)
+            self.records["units"][name] = Record(place, unit | shared)
             if high > LARGEST:
                 self.endless[name] = unit["p_max"]
         stated = self.fields["gen"].values[number]

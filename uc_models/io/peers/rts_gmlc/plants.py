@@ -15,7 +15,7 @@ from uc_models.data.provisions import Fuel
 from uc_models.data.unit import Unit
 from uc_models.io.peers.rts_gmlc.initial_status import initial_states
 from uc_models.io.peers.rts_gmlc.series import DayAhead
-from uc_models.io.peers.rts_gmlc.tables import Row, by_name, find, rows_of
+from uc_models.io.peers.rts_gmlc.tables import Row, by_name, find, open_table, rows_of
 
 log = logging.getLogger(__name__)
 
@@ -23,12 +23,16 @@ TONNES_A_POUND = 0.00045359237
 STARTS = {f"Start Time {x} Hr": f"Start Heat {x} MBTU" for x in ("Hot", "Warm", "Cold")}
 POINTS = {f"Output_pct_{k}": f"HR_incr_{k}" if k else "HR_avg_0" for k in range(20)}
 GENERATORS = (
-    *("GEN UID", "Bus ID", "Unit Type", "Category", "Fuel", "PMax MW", "PMin MW", "VOM"),
+    *("GEN UID", "Bus ID", "Unit Type", "Fuel", "PMax MW", "PMin MW"),
     *("Min Down Time Hr", "Min Up Time Hr", "Ramp Rate MW/Min", "Fuel Price $/MMBTU"),
-    *("Non Fuel Start Cost $", "Non Fuel Shutdown Cost $", "Emissions CO2 Lbs/MMBTU"),
-    *("Pump Load MW", "Storage Roundtrip Efficiency", "Output_pct_0", "HR_avg_0"),
+    *("Non Fuel Start Cost $", "Output_pct_0", "HR_avg_0"),
     *STARTS,
     *STARTS.values(),
+)
+# Prescient's folders lack these, and Egret's parser takes the costs among them as zero.
+NOT_IN_PRESCIENT = (
+    *("VOM", "Non Fuel Shutdown Cost $", "Emissions CO2 Lbs/MMBTU"),
+    *("Pump Load MW", "Storage Roundtrip Efficiency"),
 )
 VOLUMES = ("GEN UID", "Storage", "Max Volume GWh", "Initial Volume GWh", "position")
 FOLLOW_A_SERIES = ("WIND", "PV", "RTPV", "HYDRO", "ROR")
@@ -41,7 +45,11 @@ class Plants:
         self._folder, self._series = folder, series
         self._fuels: dict[tuple[str, float, float], Fuel] = {}
         more_points = tuple(x for pair in POINTS.items() for x in pair if x not in GENERATORS)
-        self.rows = by_name(rows_of(find(folder, "gen.csv"), GENERATORS, more_points), "GEN UID")
+        path, optional = find(folder, "gen.csv"), ("Category", *NOT_IN_PRESCIENT, *more_points)
+        # A table with categories is RTS-GMLC's own, where a missing column is a slip.
+        is_full = "Category" in open_table(path, (), ("Category",))
+        required = GENERATORS + NOT_IN_PRESCIENT * is_full
+        self.rows = by_name(rows_of(path, required, optional), "GEN UID")
         self._states = initial_states(folder, self.rows)
         self.all: list[Unit | Renewable | Storage] = []
         for name, row in self.rows.items():
@@ -59,8 +67,8 @@ class Plants:
                 arguments = read(name, row)
                 with at(row.place + ", with initial_status.csv" * (name in self._states)):
                     plant = arguments.pop("kind")(name, bus=row.text("Bus ID"), **arguments)
-                    category = row.has("Category") and row.text("Category")
-                    self.all.append(with_technology(plant, category))
+                    technology = row.text("Category" if row.has("Category") else "Unit Type")
+                    self.all.append(with_technology(plant, technology))
 
     @property
     def fuels(self) -> list[Fuel]:
@@ -81,6 +89,8 @@ class Plants:
         if len(heads) != 1:
             raise InputError(f"{path}: it needs one row for the head of {name!r}, not {len(heads)}")
         inflow = self._series.take("Natural_Inflow", heads[0].text("Storage"), name)
+        if not row.has("Pump Load MW"):
+            raise InputError(f"{row.place}: the store {name!r} needs its 'Pump Load MW'")
         pump, first = row.number("Pump Load MW"), 1000 * heads[0].number("Initial Volume GWh")
         if inflow is None and not pump:
             raise InputError(f"{row.place}: {name!r} has no pump, and no pointer to an inflow")
@@ -116,7 +126,7 @@ class Plants:
             **dict.fromkeys(("ramp_up", "ramp_down"), 60 * row.number("Ramp Rate MW/Min")),
             **dict.fromkeys(("startup_limit", "shutdown_limit"), p_min),
             "fuel": fuel.name,
-            "incremental_heat_rates": _heat_rates(row),
+            **_from_minimum(_heat_rates(row), p_min),
             "variable_cost": row.number("VOM", 0) or None,
             "start_fuel": hottest,
             "start_costs": [(lag, other + fuel.price * (x - hottest)) for lag, x in heat.items()],
@@ -153,3 +163,15 @@ def _heat_rates(row: Row) -> list[tuple[float, float]]:
             mw = row.number(share) * p_max
             points[p_min if abs(mw - p_min) < 0.05 else mw] = row.number(rate) / 1000
     return list(points.items())
+
+
+def _from_minimum(points: list[tuple[float, float]], p_min: float) -> dict[str, Any]:
+    """Where the first point lies above the minimum, Egret carries the first segment down to it."""
+    if len(points) < 2 or points[0][0] <= p_min:
+        return {"incremental_heat_rates": points}
+    (first, average), (_, slope) = points[:2]
+    at_minimum = max(first * average - slope * (first - p_min), 0)
+    if p_min == 0 and at_minimum:
+        return {"incremental_heat_rates": points[1:], "no_load_fuel": at_minimum}
+    below = [(p_min, at_minimum / p_min), (first, slope)] if at_minimum else points[:1]
+    return {"incremental_heat_rates": below + points[1:]}

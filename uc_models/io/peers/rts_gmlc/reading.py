@@ -15,7 +15,7 @@ from uc_models.data.span import Span
 from uc_models.data.unit import Unit
 from uc_models.io.peers.rts_gmlc.plants import Plants
 from uc_models.io.peers.rts_gmlc.series import DayAhead
-from uc_models.io.peers.rts_gmlc.tables import Row, by_name, find, rows_of
+from uc_models.io.peers.rts_gmlc.tables import Row, by_name, find, open_table, rows_of
 from uc_models.io.peers.translating import of_kind
 from uc_models.io.refusals import Refusals
 from uc_models.io.tables.headings import folded
@@ -42,7 +42,7 @@ def problem_from_rts_gmlc(folder: Path, name: str, span: Span, refusals: Refusal
     )
     setting = by_name(settings, "Simulation_Parameters")
     with at(path):
-        require_known(("Period_Resolution", "Reserve_Products"), setting, "row")
+        require_known(("Period_Resolution",), setting, "row")
     step = setting["Period_Resolution"]
     if (seconds := step.number("DAY_AHEAD")) < 60 or 86400 % seconds:
         raise InputError(f"{step.place}: a day is no whole number of periods of {seconds:g} s")
@@ -52,9 +52,9 @@ def problem_from_rts_gmlc(folder: Path, name: str, span: Span, refusals: Refusal
     for row in plants.rows.values():
         with at(row.place):
             require_known([row.text("Bus ID")], areas, "bus")
-    products = tuple(setting["Reserve_Products"].texts("DAY_AHEAD"))
-    listed = by_name(rows_of(find(folder, "reserves.csv"), RESERVES), "Reserve Product")
-    reserves = [_reserve(row, plants, areas, series) for row in listed.values()]
+    offered = setting.get("Reserve_Products")  # Prescient has no such row, and models them all.
+    products = tuple(offered.texts("DAY_AHEAD")) if offered else ("",)
+    reserves = [_reserve(row, plants, areas, series) for row in _reserve_rows(folder)]
     series.require_all_taken()
     lines, links = _branches(folder, areas)
     with at(folder):
@@ -70,6 +70,13 @@ def problem_from_rts_gmlc(folder: Path, name: str, span: Span, refusals: Refusal
             timestamps=series.moments,
             name=name,
         )
+
+
+def _reserve_rows(folder: Path) -> list[Row]:
+    """Prescient's table may have no rows, and then lacks most of its columns too."""
+    if not len(open_table(path := find(folder, "reserves.csv"), RESERVES[:1])):
+        return []
+    return list(by_name(rows_of(path, RESERVES), "Reserve Product").values())
 
 
 def _buses(folder: Path, series: DayAhead) -> list[Bus]:
@@ -120,8 +127,7 @@ def _reserve(
     members = [
         plant.name
         for plant in plants.all
-        if areas[plant.bus or ""] in regions
-        and folded(plants.rows[plant.name].text("Category")) in categories
+        if areas[plant.bus or ""] in regions and folded(plant.technology or "") in categories
     ]
     needed = series.take("Requirement", name)
     needed = (
