@@ -36,7 +36,8 @@ def test_each_plot_draws_on_the_given_axes(plot, result):
 
 
 def test_the_stack_adds_up_to_demand(result):
-    result = uc.solve(replace(result.problem, storage=()), method="epl")
+    units = [replace(unit, technology=unit.name) for unit in result.problem.units]
+    result = uc.solve(replace(result.problem, units=units, storage=()), method="epl")
     ax = uc.plot_dispatch(result, ax=Figure().subplots())
     *_, renewables, curtailed, demand = (patch.get_data().values for patch in ax.patches)
     assert renewables == pytest.approx(demand)
@@ -60,7 +61,7 @@ def test_the_page_is_self_contained_and_escapes_names(result, tmp_path):
     assert "<script>" not in page
     assert "<b>" not in page
     assert "&lt;script&gt;" in page
-    assert re.findall(r'(?:src|href)="(\w+)', page) == ["data"] * 7
+    assert re.findall(r'(?:src|href)="(\w+)', page) == ["data"] * 9
 
 
 def test_the_time_axis_shows_timestamps():

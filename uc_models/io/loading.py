@@ -92,7 +92,9 @@ def save(item: Problem | Result, path: PathLike) -> None:
     require_savable(path)
     if path.name.lower().endswith(JSON):
         as_document = (
-            problem_to_document(item) if isinstance(item, Problem) else result_to_document(item)
+            problem_to_document(item)
+            if isinstance(item, Problem)
+            else result_to_document(item, with_arrays=True)
         )
         return write_json(path, as_document)
     if _is_parquet(path):

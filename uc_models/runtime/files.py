@@ -14,6 +14,7 @@ import time
 import zlib
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from operator import methodcaller
 from pathlib import Path
 from typing import Any
 
@@ -225,7 +226,7 @@ def write_json(path: Path, document: Any) -> None:
 def _laid_out(value: Any, indent: str) -> str:
     """One line a key, and each series on one line."""
     if not (isinstance(value, dict) and value):
-        return json.dumps(value, allow_nan=False)
+        return json.dumps(value, allow_nan=False, default=methodcaller("tolist"))
     inner = indent + " "
     lines = [f"{inner}{json.dumps(key)}: {_laid_out(each, inner)}" for key, each in value.items()]
     return "{\n" + ",\n".join(lines) + f"\n{indent}}}"

@@ -151,8 +151,8 @@ def large_network(state: SearchState) -> None:
 def congested_network(state: SearchState) -> None:
     """Every LP is dear and the volume algorithm stalls: start from the dispatch relaxation."""
     is_dense = len(state.system.terms.on_columns.cell) >= 500_000
-    # With dense rows the list's schedule takes as long as the LP's, and is only an insurance.
-    if not is_dense or state.run.options.time_limit < 60:
+    # With dense rows the list's schedule takes as long as the LP's, and so insures nothing.
+    if not is_dense:
         first_schedule(state)
     list_while_compiling(state)
     state.apply(PeriodProbing())

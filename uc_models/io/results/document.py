@@ -37,9 +37,12 @@ HULL_KEYS = ("dual_value", "dual_gap", "approximate")
 FORMAT_2_KEYS = ("surplus", *NAMED_SERIES, *AMOUNTS, "binding_limits")
 
 
-def result_to_document(result: Result) -> Document:
-    """Format 1 has none of the later keys, and is written where they would all be empty."""
-    document = _with_every_key(result)
+def result_to_document(result: Result, *, with_arrays: bool = False) -> Document:
+    """Format 1 has none of the later keys, and is written where they would all be empty.
+
+    `with_arrays` leaves the series by name as arrays, which take a quarter of the memory.
+    """
+    document = _with_every_key(result, with_arrays)
     later = [
         (entries, key)
         for entries, keys in (
@@ -63,7 +66,7 @@ def as_lists(series: Any) -> Any:
     return series.changed(as_lists) if isinstance(series, ByName) else series.tolist()
 
 
-def _with_every_key(result: Result) -> Document:
+def _with_every_key(result: Result, with_arrays: bool) -> Document:
     start = result.warm_start and asdict(result.warm_start)
     return {
         "format_version": FORMAT_VERSION,
@@ -73,14 +76,14 @@ def _with_every_key(result: Result) -> Document:
         "warm_start": start and {k: v for k, v in start.items() if v or k != "treatment"},
         "options": {k: None if v == math.inf else v for k, v in result.options.items()},
         "versions": dict(result.versions),
-        **_schedule_entries(result.schedule, result),
+        **_schedule_entries(result.schedule, result, with_arrays),
         **{key: as_lists(getattr(result, key)) for key in AMOUNTS},
         "prices": result.prices and _price_entries(result.prices),
         "binding_limits": [asdict(limit) for limit in result.binding_limits],
         "history": [asdict(step) for step in result.history],
         **({"stages": [asdict(stage) for stage in result.stages]} if result.stages else {}),
         "windows": [asdict(window) for window in result.windows] or None,
-        "partial": result.partial and _schedule_entries(result.partial, result),
+        "partial": result.partial and _schedule_entries(result.partial, result, with_arrays),
     }
 
 
@@ -89,7 +92,7 @@ def _price_entries(prices: Prices) -> Document:
     return entries | {key: getattr(prices, key) for key in HULL_KEYS if prices.dual_gap is not None}
 
 
-def _schedule_entries(schedule: Schedule | None, result: Result) -> Document:
+def _schedule_entries(schedule: Schedule | None, result: Result, with_arrays: bool) -> Document:
     entries = dict.fromkeys((*BY_NAME, *SHORTFALLS, "surplus", *NAMED_SERIES))
     if schedule is None:
         return entries
@@ -102,7 +105,8 @@ def _schedule_entries(schedule: Schedule | None, result: Result) -> Document:
             entries[key] = getattr(schedule, key).tolist()
     if not schedule.units:  # Something must tell how many periods there are.
         entries["shed"] = schedule.shed.tolist()
-    return entries | {key: as_lists(getattr(schedule, key)) for key in NAMED_SERIES}
+    named = {key: getattr(schedule, key) for key in NAMED_SERIES}
+    return entries | (named if with_arrays else {k: as_lists(v) for k, v in named.items()})
 
 
 def result_from_document(document: Any, problem: Problem | None = None) -> Result:
