@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from copy import copy
 from typing import Any, TypeVar
 
-from uc_models.data.errors import InputError
+from uc_models.data.errors import InputError, at
 from uc_models.data.values import ByName, checked_name, label
 
 LABEL_FIELDS = ("technology", "labels")
@@ -25,7 +25,8 @@ class Labels(ByName):
     def __init__(self, items: Mapping[str, str] | None = None) -> None:
         if not isinstance(items := {} if items is None else items, Mapping):
             raise InputError(f"labels must map each label to a text, not {items!r:.40}")
-        dict.__init__(self, {checked_name(key): checked_name(text) for key, text in items.items()})
+        with at("labels"):
+            dict.__init__(self, {checked_name(k): checked_name(text) for k, text in items.items()})
         for key in (key for key in self if key.strip().casefold() in GROUPINGS):
             raise InputError(f"a label cannot be called {key!r}, which is a grouping of its own")
 

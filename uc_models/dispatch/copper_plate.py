@@ -42,7 +42,7 @@ def copper_plate_of(
     if multipliers is not None and not system.is_copper_plate:
         multipliers = padded(multipliers, len(terms.low))
         earned = terms.signal_prices(multipliers)
-        common = np.median(earned, axis=1, keepdims=True)
+        common = (np.median if fleet.size else np.sum)(earned, axis=1, keepdims=True)
         common[[Signal.ON, Signal.START, Signal.STOP, Signal.FUEL]] = 0
         earned -= common
         fleet = net_of(fleet, earned)

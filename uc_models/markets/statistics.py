@@ -37,7 +37,7 @@ def statistics(
     import pandas as pd
 
     problem, schedule = solved(result)
-    keys = [by] if isinstance(by, str) else list(by)
+    keys = list(by) if isinstance(by, list | tuple) else [str(by)]
     spans, firsts = calendar_groups(problem, every) if every else ([None], WHOLE_HORIZON)
     groups = totals(problem, schedule, keys, firsts)
     index = [(*group, span) if every else group for group in groups for span in spans]

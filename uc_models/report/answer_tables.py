@@ -11,7 +11,8 @@ from uc_models.data.times import calendar_groups, moments_of
 from uc_models.io.results.verifying import is_of_edited_model
 from uc_models.markets.settlement import MONEY, settlement_rows, system_totals
 from uc_models.markets.statistics import totals
-from uc_models.report.result_tables import LONG_HORIZON, Table, listed
+from uc_models.report.axes import LONG_HORIZON
+from uc_models.report.result_tables import Table, listed
 
 HEADINGS = {
     "supplied_mwh": "generated, MWh",
@@ -47,7 +48,8 @@ def answer_tables(result: Result) -> Iterator[Table]:
         yield listed(
             "By month", [{"month": f"{x:%Y-%m}"} | _cells(sums, k) for k, x in enumerate(months)]
         )
-    if result.prices and result.status != "unknown" and not is_of_edited_model(result):
+    # A result that was read with another problem has no objective, and the other's prices.
+    if result.prices and result.objective is not None and not is_of_edited_model(result):
         yield from _settlement(result)
 
 

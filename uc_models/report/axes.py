@@ -15,6 +15,7 @@ PURPLE = "#762a83"
 PALETTE = (BLUE, ORANGE, GREEN, PURPLE, "#35b0ab", "#8c510a", "#de77ae", "#999999")
 PRODUCT_COLOURS = PALETTE[2:7]  # Blue and orange stand for the two plain reserves.
 MISSING = {"facecolor": "white", "edgecolor": RED, "hatch": "xxxx"}
+LONG_HORIZON = 31 * 24  # Hours, past which a report goes by month and lists no periods
 MOST_STEPS = 400
 MOST_TICKS = 8
 TICK_HOURS = (0.25, 0.5, 1, 2, 3, 6, 12, 24, 48, 96, 168, 336, 672, 1344)
@@ -62,7 +63,8 @@ class TimeAxis:
     def __init__(self, ax: Axes, periods: int, problem: Problem | None) -> None:
         period_hours, stamps = (problem.period_hours, problem.timestamps) if problem else (1, None)
         self.size, per_day = -(-periods // MOST_STEPS), round(24 / period_hours)
-        if self.size > max(per_day // 6, 1) and per_day:
+        is_long = periods * period_hours > LONG_HORIZON
+        if (is_long or self.size > max(per_day // 6, 1)) and per_day:
             self.size = -(-self.size // per_day) * per_day
         self.firsts = np.arange(0, periods, self.size)
         self.edges = np.append(self.firsts, periods) + 0.5

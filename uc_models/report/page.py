@@ -22,13 +22,13 @@ from uc_models.data.usage import fuel_and_co2
 from uc_models.io.results.verifying import verified
 from uc_models.report.answer_plots import draw_months, draw_price_duration, draw_technologies
 from uc_models.report.answer_tables import answer_tables, goes_by_month
-from uc_models.report.axes import total
+from uc_models.report.axes import LONG_HORIZON, total
 from uc_models.report.congestion import Loading, loadings
 from uc_models.report.network_plots import MAP_HEIGHT, draw_loadings, draw_map, has_map
 from uc_models.report.price_plot import plot_prices
 from uc_models.report.reserve_plot import plot_reserves
 from uc_models.report.resource_plots import plot_emissions, plot_storage
-from uc_models.report.result_tables import LONG_HORIZON, Table, result_tables
+from uc_models.report.result_tables import Table, result_tables
 from uc_models.report.run_plots import StudyTables, plot_convergence, plot_performance_profile
 from uc_models.report.schedule_plots import plot_commitment, plot_dispatch
 from uc_models.report.summary import describe_result

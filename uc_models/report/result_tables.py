@@ -12,11 +12,11 @@ from uc_models.data.schedule import Schedule
 from uc_models.data.usage import budget_uses, fuel_and_co2
 from uc_models.data.values import Floats
 from uc_models.markets.statistics import totals
+from uc_models.report.axes import LONG_HORIZON
 from uc_models.report.congestion import Loading, bottlenecks
 from uc_models.report.resource_summary import broken_by, shadow_prices
 from uc_models.report.words import largest_first, spread
 
-LONG_HORIZON = 31 * 24  # Hours, past which a report goes by month and lists no periods
 MOST_RANKED = 50
 MOST_LISTED = 500
 BUSES_AT_EACH_END = 20
