@@ -55,6 +55,11 @@ def with_technology(item: Labelled, technology: object) -> Labelled:
     return _changed(item, technology=checked_name(" ".join(technology.split())))
 
 
+def has_technologies(problem: object) -> bool:
+    """Whether any participant of the problem has a technology."""
+    return any(each.technology for key in PARTICIPANTS for each in getattr(problem, key))
+
+
 def without_labels(problem: Labelled) -> Labelled:
     """The problem with no technology and no label on any participant."""
     bare = {

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+EDITED = "edited"  # In `versions`, under "model"
 SYSTEM_PRICES = ("energy", "reserve_up", "reserve_down")
 NAMED_PRICES = ("reserve", "budget", "bus", "congestion")
 
@@ -207,6 +208,10 @@ def a_result(given: object) -> Result:
             f"a Result is needed, not {type(given).__name__}: `solve` and `read_result` give one"
         )
     return given
+
+
+def is_of_edited_model(result: Result) -> bool:
+    return result.versions.get("model") == EDITED
 
 
 def solved(result: Result) -> tuple[Problem, Schedule]:

@@ -7,7 +7,7 @@ import numpy as np
 from uc_models.checking.network import arriving
 from uc_models.data.errors import InputError
 from uc_models.data.network import bus_loads
-from uc_models.data.result import Result, solved
+from uc_models.data.result import Result, is_of_edited_model, solved
 from uc_models.data.times import calendar_groups
 from uc_models.data.values import Floats
 from uc_models.markets.accounts import Account, accounts_of
@@ -36,7 +36,7 @@ def settlement(result: Result) -> "pd.DataFrame":
     """
     import pandas as pd
 
-    rows = settlement_rows(result)
+    rows = _rows(result, _market(result))
     columns = ["name", "kind", "technology", *MONEY]
     return pd.DataFrame(rows, columns=columns).set_index("name")
 
@@ -49,12 +49,17 @@ def settlement_totals(result: Result) -> "pd.Series":
     """
     import pandas as pd
 
-    return pd.Series(system_totals(result, settlement_rows(result)))
+    return pd.Series(settled(result)[1])
 
 
-def settlement_rows(result: Result) -> list[Row]:
-    """The rows of `settlement`."""
+def settled(result: Result) -> tuple[list[Row], dict[str, float]]:
+    """The rows of `settlement`, and the figures of `settlement_totals`."""
     market = _market(result)
+    rows = _rows(result, market)
+    return rows, _totals(market, rows)
+
+
+def _rows(result: Result, market: Market) -> list[Row]:
     problem, reserves = market.problem, market.reserve_revenue()
     accounts, none = accounts_of(problem, market.schedule), np.zeros(problem.periods)
     paid_to_units = np.array([reserves[name].sum() for name in problem.unit_names])
@@ -74,9 +79,7 @@ def settlement_rows(result: Result) -> list[Row]:
     return rows
 
 
-def system_totals(result: Result, rows: list[Row]) -> dict[str, float]:
-    """The figures of `settlement_totals`, given the rows of `settlement`."""
-    market = _market(result)
+def _totals(market: Market, rows: list[Row]) -> dict[str, float]:
     problem, schedule, network = market.problem, market.schedule, market.problem.network
     paid = {column: float(sum(row[column] for row in rows)) for column in MONEY}
     price, rent = market.energy_price, 0.0
@@ -108,7 +111,7 @@ def _market(result: Result) -> Market:
     problem, schedule = solved(result)
     if result.prices is None:
         raise InputError("the result has no prices: solve with prices=True")
-    if result.versions.get("model") == "edited":
+    if is_of_edited_model(result):
         raise InputError("an edited model cannot be settled: its added rules and costs are unknown")
     return Market(problem, schedule, result.prices, result.options.get("segments", 8))
 

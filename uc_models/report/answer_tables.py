@@ -6,10 +6,9 @@ from typing import Any
 import numpy as np
 
 from uc_models.data.problem import Problem
-from uc_models.data.result import Result, solved
+from uc_models.data.result import Result, is_of_edited_model, solved
 from uc_models.data.times import calendar_groups, moments_of
-from uc_models.io.results.verifying import is_of_edited_model
-from uc_models.markets.settlement import MONEY, settlement_rows, system_totals
+from uc_models.markets.settlement import MONEY, settled
 from uc_models.markets.statistics import totals
 from uc_models.report.axes import LONG_HORIZON
 from uc_models.report.result_tables import Table, listed
@@ -66,11 +65,11 @@ def _cells(sums: dict[str, Any], span: int) -> dict[str, Any]:
 
 
 def _settlement(result: Result) -> Iterator[Table]:
-    rows, by_technology = settlement_rows(result), dict[str, Any]()
+    rows, whole = settled(result)
+    by_technology: dict[str, Any] = {}
     for row in rows:
         money = np.array([row[column] for column in MONEY])
         by_technology[row["technology"]] = by_technology.get(row["technology"], 0) + money
     columns = ["technology", *(column.replace("_", " ") for column in MONEY)]
     yield Table("Settlement", columns, [[k, *v.tolist()] for k, v in by_technology.items()])
-    whole = system_totals(result, rows)
     yield Table("What load pays", [k.replace("_", " ") for k in whole], [list(whole.values())])

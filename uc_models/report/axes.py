@@ -1,13 +1,13 @@
 """What the pictures share."""
 
 from collections.abc import Iterable, Sequence
-from datetime import datetime
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from uc_models.data.problem import Problem
+from uc_models.data.times import moments_of
 from uc_models.data.values import Floats, Ints
 
 BLUE, ORANGE, GREEN, RED, GREY = "#2166ac", "#e08214", "#4d9221", "#c51b1b", "#444444"
@@ -105,9 +105,7 @@ def _time_ticks(stamps: Sequence[str], period_hours: float) -> tuple[Ints, list[
     least = len(stamps) * period_hours / MOST_TICKS
     hours = next((each for each in TICK_HOURS if each >= max(least, period_hours)), least)
     step = max(round(hours / period_hours), 1)
-    try:
-        moments = [datetime.fromisoformat(stamp) for stamp in stamps]
-    except ValueError:
+    if (moments := moments_of(stamps)) is None:
         firsts = np.arange(0, len(stamps), step)
         return firsts, [shortened(stamps[t]) for t in firsts.tolist()]
     is_round = [(60 * each.hour + each.minute) % (60 * min(hours, 24)) == 0 for each in moments]

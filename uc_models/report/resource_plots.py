@@ -6,6 +6,7 @@ from matplotlib.ticker import PercentFormatter
 
 from uc_models.data.assets import Storage
 from uc_models.data.errors import InputError
+from uc_models.data.labels import has_technologies
 from uc_models.data.problem import Problem
 from uc_models.data.result import Result, solved
 from uc_models.data.usage import fuel_and_co2
@@ -21,7 +22,7 @@ from uc_models.report.axes import (
     shortened,
     stack,
 )
-from uc_models.report.technologies import has_technologies, technology_colours
+from uc_models.report.technologies import technology_colours
 from uc_models.report.words import counted, largest_first
 
 MOST_STORES = 6

@@ -11,6 +11,7 @@ from matplotlib.ticker import StrMethodFormatter
 from uc_models.checking.network import arriving
 from uc_models.data.costs import unit_costs
 from uc_models.data.errors import InputError
+from uc_models.data.labels import has_technologies
 from uc_models.data.problem import Problem
 from uc_models.data.result import Result, solved
 from uc_models.data.schedule import Schedule
@@ -30,7 +31,7 @@ from uc_models.report.axes import (
     stack,
     total,
 )
-from uc_models.report.technologies import has_technologies, technology_colours
+from uc_models.report.technologies import technology_colours
 from uc_models.report.words import counted
 
 MOST_BANDS = 12

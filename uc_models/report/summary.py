@@ -5,14 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from uc_models.data.costs import true_costs
-from uc_models.data.labels import PARTICIPANTS
+from uc_models.data.labels import has_technologies
 from uc_models.data.options import WITHOUT_MILP
 from uc_models.data.problem import Problem
-from uc_models.data.result import Prices, Result
+from uc_models.data.result import Prices, Result, is_of_edited_model
 from uc_models.data.schedule import Schedule, aligned
 from uc_models.data.usage import starts, switches
 from uc_models.data.values import ByName
-from uc_models.io.results.verifying import is_of_edited_model
 from uc_models.markets.statistics import totals
 from uc_models.report.network_summary import (
     describe_buses,
@@ -49,8 +48,9 @@ def describe_result(result: Result) -> Iterator[Line]:
     if result.message:
         yield "Note" if schedule else "Cause", result.message
     if problem and schedule:
-        yield from describe_schedule(problem, aligned(problem, schedule), result.prices)
-        yield from _generation(problem, aligned(problem, schedule))
+        schedule = aligned(problem, schedule)
+        yield from describe_schedule(problem, schedule, result.prices)
+        yield from _generation(problem, schedule)
     yield from _proof(result)
     if start := result.warm_start:
         verdict = {True: "taken by the solver", False: "not taken by the solver"}
@@ -95,7 +95,7 @@ def describe_schedule(
 
 
 def _generation(problem: Problem, schedule: Schedule) -> Iterator[Line]:
-    if any(each.technology for key in PARTICIPANTS for each in getattr(problem, key)):
+    if has_technologies(problem):
         groups = totals(problem, schedule, ["technology"]).items()
         largest = largest_first((name, sums["supplied_mwh"]) for (name,), sums in groups)
         whole = sum(mwh[0] for _, mwh in largest)

@@ -6,9 +6,6 @@ from zlib import crc32
 
 from matplotlib.colors import to_hex, to_rgb
 
-from uc_models.data.labels import PARTICIPANTS
-from uc_models.data.problem import Problem
-
 # From the bottom of a stack up: the words that name a technology, and its colour
 CONVENTIONS = (
     ("nuclear|uranium", "#c8418f"),
@@ -32,10 +29,6 @@ CONVENTIONS = (
 )
 OTHERS = ("#35b0ab", "#999999", "#de77ae", "#bf9b30", "#5e81ac", "#a3be8c", "#66545e")
 TINTS = (0, 0.35, -0.3, 0.6, -0.5)  # Towards white or black, for technologies of one convention
-
-
-def has_technologies(problem: Problem) -> bool:
-    return any(each.technology for key in PARTICIPANTS for each in getattr(problem, key))
 
 
 def technology_colours(names: Iterable[str]) -> dict[str, str]:

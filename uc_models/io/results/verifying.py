@@ -8,22 +8,17 @@ from uc_models.checking.checker import check, check_units_and_lines
 from uc_models.data.costs import true_costs
 from uc_models.data.errors import InputError
 from uc_models.data.problem import Problem
-from uc_models.data.result import Result
+from uc_models.data.result import EDITED, Result, is_of_edited_model
 from uc_models.data.schedule import aligned
 from uc_models.data.usage import fuel_and_co2
 from uc_models.io.results.fingerprint import content_key
 
 log = logging.getLogger(__name__)
-EDITED = "edited"
 
 
 def origin_of(problem: Problem, *, edited: bool) -> dict[str, str]:
     """The entries of a result's `versions` that say what was solved."""
     return {"problem": content_key(problem), **({"model": EDITED} if edited else {})}
-
-
-def is_of_edited_model(result: Result) -> bool:
-    return result.versions.get("model") == EDITED
 
 
 def costs_differ(reported: float | None, true: float) -> bool:
