@@ -47,6 +47,8 @@ if TYPE_CHECKING:
     from uc_models.report.resource_plots import plot_emissions, plot_storage
     from uc_models.report.run_plots import plot_convergence, plot_performance_profile
     from uc_models.report.schedule_plots import plot_commitment, plot_dispatch
+    from uc_models.simulation.results import Simulation, read_simulation
+    from uc_models.simulation.running import simulate
     from uc_models.studies.running import study
     from uc_models.studies.tables import Study, read_study
     from uc_models.warmstart import fill_commitment, read_schedule, set_start
@@ -69,6 +71,7 @@ __all__ = [
     "Reserve",
     "Result",
     "Schedule",
+    "Simulation",
     "SolverError",
     "Stage",
     "Storage",
@@ -99,6 +102,7 @@ __all__ = [
     "plot_storage",
     "read_result",
     "read_schedule",
+    "read_simulation",
     "read_solution",
     "read_study",
     "run_epl",
@@ -106,6 +110,7 @@ __all__ = [
     "set_start",
     "settlement",
     "settlement_totals",
+    "simulate",
     "solve",
     "statistics",
     "study",
@@ -144,6 +149,8 @@ _HOMES = {
     "data.result": ("BindingLimit", "Prices", "Progress", "Result", "Stage", "WarmStart", "Window"),
     "data.schedule": ("Schedule",),
     "drivers.solving": ("solve",),
+    "simulation.results": ("Simulation", "read_simulation"),
+    "simulation.running": ("simulate",),
     "studies.running": ("study",),
     "studies.tables": ("Study", "read_study"),
     "data.unit": ("Unit",),

@@ -67,7 +67,8 @@ def must_run(facts: Facts) -> Iterator[Violation]:
     if idle.any():
         resting = hours_in_state(facts) < facts.of_units("min_down") - HOURS
         cannot_start = facts.of_units("startup_limit") < facts.p_min - UNIT_MW
-        after_outage = np.logical_or.accumulate(facts.out, axis=1) & ~facts.was_on
+        was_out = facts.out | (facts.of_units("had_outage") == 1)
+        after_outage = np.logical_or.accumulate(was_out, axis=1) & ~facts.was_on
         excused = after_outage & (resting | cannot_start)
         yield from facts.flag("must run", idle & ~excused, "the unit is off")
 

@@ -8,13 +8,14 @@ from typing import Annotated
 
 import typer
 
-from uc_models.cli import files, solve_command, study_command
+from uc_models.cli import files, simulate_command, solve_command, study_command
 from uc_models.cli.terminal import complain, show_log, silence
 from uc_models.data.errors import UCError
 from uc_models.runtime.version import __version__
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 app.command("solve")(solve_command.solve)
+app.command("simulate")(simulate_command.simulate)
 app.command("check")(files.check)
 app.command("export")(files.export)
 app.command("study")(study_command.study)

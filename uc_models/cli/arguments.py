@@ -34,6 +34,14 @@ Ignore = Annotated[
     Option(metavar="FIELD", help="Go on without a field that is refused. Repeat for several."),
 ]
 Formulation = Annotated[str, Option(metavar=FORMULATIONS, help="The MILP's formulation.")]
+Solver = Annotated[str, Option(metavar="NAME", help=f"For the MILPs: {SOLVERS}.")]
+Network = Annotated[
+    str, Option(metavar="full|base|none", help="Leave out the contingencies, or the lines too.")
+]
+Lookahead = Annotated[
+    float, Option(metavar="HOURS", help="How far each window looks past its end.")
+]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on a Dask cluster.")]
 Gap = Annotated[float, Option(help="Stop once this relative gap is proven.")]
 Segments = Annotated[int, Option(help="How many segments a quadratic cost is cut into.")]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress.")]

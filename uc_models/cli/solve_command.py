@@ -23,9 +23,7 @@ def solve(
     time_limit: Annotated[
         float, Option(help="Seconds for the run, or for each window; inf lifts it.")
     ] = 300,
-    solver: Annotated[
-        str, Option(metavar="NAME", help=f"For the MILPs: {shared.SOLVERS}.")
-    ] = "highs",
+    solver: shared.Solver = "highs",
     threads: Annotated[int | None, Option(help="By default, the cores at hand.")] = None,
     seed: Annotated[int, Option(help="For the solver and the search.")] = 0,
     segments: shared.Segments = 8,
@@ -35,17 +33,13 @@ def solve(
     prices: Annotated[bool, Option("--prices", help="Work out energy and reserve prices.")] = False,
     shed_price: shared.ShedPrice = None,
     reserve_shortfall_price: shared.ShortfallPrice = None,
-    network: Annotated[
-        str, Option(metavar="full|base|none", help="Leave out the contingencies, or the lines too.")
-    ] = "full",
+    network: shared.Network = "full",
     start: shared.Start = None,
     window: Annotated[
         float | None,
         Option(metavar="HOURS", help="Solve in windows. With -o, a stopped run resumes."),
     ] = None,
-    lookahead: Annotated[
-        float, Option(metavar="HOURS", help="How far each window looks past its end.")
-    ] = 0,
+    lookahead: shared.Lookahead = 0,
     output: Annotated[
         Path | None,
         Option(

@@ -44,9 +44,7 @@ def study(
     threads: Annotated[int, Option(help="For each run.")] = 1,
     segments: shared.Segments = 8,
     jobs: Annotated[int, Option(help="How many runs at once, on this machine.")] = 1,
-    scheduler: Annotated[
-        str | None, Option(metavar="ADDRESS", help="Run on a Dask cluster.")
-    ] = None,
+    scheduler: shared.Scheduler = None,
     quiet: shared.Quiet = False,
 ) -> int:
     """Compare methods, formulations and solvers. The same command resumes."""

@@ -109,18 +109,18 @@ def live_line(quiet: bool, gap: float = 0) -> Iterator[Callable[[Any], None] | N
 
 
 @contextmanager
-def progress_bar(noun: str, quiet: bool) -> Iterator[Callable[[int, int], None]]:
+def progress_bar(noun: str, quiet: bool) -> Iterator[Callable[[float, int], None]]:
     if quiet:
         yield lambda done, total: None
     elif not sys.stderr.isatty():
         line, began = _Occasional(), time.monotonic()
-        first: list[int] = []
+        first: list[float] = []
 
-        def show(done: int, total: int) -> None:
+        def show(done: float, total: int) -> None:
             first.append(done)
-            pace = (time.monotonic() - began) / max(done - first[0], 1)
+            pace = (time.monotonic() - began) / (done - first[0] or 1)
             left = f", about {pace * (total - done):.0f} s left" * (first[0] < done < total)
-            line.print(f"{done:,} of {total:,} {noun}{left}", done == total)
+            line.print(f"{round(done, 2):,.10g} of {total:,} {noun}{left}", done == total)
 
         yield show
     else:

@@ -1,7 +1,7 @@
 """Fields that take a number, or one for each period."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import MISSING, field, fields, replace
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import MISSING, field, fields
 from functools import cache
 from numbers import Real
 from typing import Any, TypeVar
@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from uc_models.data.errors import InputError
-from uc_models.data.values import LARGEST, Floats, in_full, number, series
+from uc_models.data.values import LARGEST, Floats, in_full, number, series, unchecked_copy
 
 Figure = Any  # A float, or a read-only array with one a period. Any sequence may be given.
 Item = TypeVar("Item")
@@ -87,17 +87,17 @@ def at_period(value: Figure, t: int) -> float:
     return float(value[t] if np.ndim(value) else value)
 
 
-def cut_figure(value: Figure, periods: slice) -> Figure:
-    return value[periods] if isinstance(value, np.ndarray) else value
-
-
 def during(item: Item, periods: slice, **changes: Any) -> Item:
-    """The item with each of its series cut to these periods."""
-    this: Any = item
-    for name in {name for name, _ in series_of(item)} - set(changes):
-        value = getattr(item, name)
-        is_curve = name == "cost_curve"
-        changes[name] = (
-            [(x, cut_figure(y, periods)) for x, y in value] if is_curve else value[periods]
-        )
-    return replace(this, **changes) if changes else item
+    """The item with each of its series cut to these periods. It is not checked again."""
+    return unchecked_copy(item, **changed_series(item, lambda values: values[periods]) | changes)
+
+
+def changed_series(item: Any, change: Callable[[Floats], Floats]) -> dict[str, Any]:
+    """The item's fields that hold a series, with each series passed through a function."""
+    changed: dict[str, Any] = {}
+    for name, values in series_of(item):
+        if name == "cost_curve":
+            changed[name] = tuple((x, change(y) if np.ndim(y) else y) for x, y in item.cost_curve)
+        else:
+            changed[name] = change(values)
+    return changed

@@ -1,6 +1,5 @@
 """Cut a stretch of periods out of a problem, with all that has a state carried to its beginning."""
 
-from copy import copy
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -16,6 +15,7 @@ from uc_models.data.result import Result, solved
 from uc_models.data.schedule import Schedule, hours_in_state
 from uc_models.data.unit import Unit
 from uc_models.data.usage import budget_uses, starts
+from uc_models.data.values import unchecked_copy
 
 
 class State(NamedTuple):
@@ -100,20 +100,20 @@ def with_series_cut(problem: Problem, periods: slice, **stateful: Any) -> Proble
         network=problem.network and _network_part(problem.network, periods),
         timestamps=problem.timestamps and problem.timestamps[periods],
         **{
-            key: [during(each, periods) for each in getattr(problem, key)]
+            key: tuple(during(each, periods) for each in getattr(problem, key))
             for key in ("renewables", "flexible_loads", "fuels", "reserves")
         },
-        **stateful,
+        **{key: tuple(things) for key, things in stateful.items()},
     )
 
 
 def _unit_part(unit: Unit, periods: slice, changed: dict[str, Any]) -> Unit:
     """The state comes from a checked schedule, and needs no second check."""
-    part = copy(during(unit, periods))
+    part = during(unit, periods)
     part._set(**changed, power_before=changed.get("initial_power", unit.power_before))
     if periods.start:
         share = 1 if unit.availability is None else unit.availability[periods.start - 1]
-        part._set(capacity_before=share * unit.p_max)
+        part._set(capacity_before=share * unit.p_max, had_outage=part.initial_state < 0)
     return part
 
 
@@ -127,17 +127,9 @@ def _store_part(problem: Problem, store: Storage, state: State, end: int) -> Sto
         least = most = store.level_before
     if end < problem.periods:
         least = most = None
-    part = during(
-        store,
-        periods,
-        cyclic=False,
-        initial_level=None,
-        final_level_min=least,
-        final_level_max=most,
-    )
-    # It kept the limits of the period before, which need not be those of this part.
-    part._set(initial_level=state.levels.get(store.name, store.level_before))
-    return part
+    first = state.levels.get(store.name, store.level_before)
+    ends = {"final_level_min": least, "final_level_max": most}
+    return during(store, periods, cyclic=False, initial_level=first, **ends)
 
 
 def _budget_part(problem: Problem, budget: Budget, state: State, end: int) -> Budget | None:
@@ -156,6 +148,4 @@ def _budget_part(problem: Problem, budget: Budget, state: State, end: int) -> Bu
 
 def _network_part(network: Network, periods: slice) -> Network:
     parts = {key: tuple(during(each, periods) for each in getattr(network, key)) for key in PARTS}
-    part = copy(network)  # Its shape is the same, and needs no second check.
-    part._set(**parts)
-    return part
+    return unchecked_copy(network, **parts)

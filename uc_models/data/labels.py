@@ -1,13 +1,14 @@
 """A participant's technology and the user's own labels, which group results and change none."""
 
 from collections.abc import Mapping
-from copy import copy
 from typing import Any, TypeVar
 
 from uc_models.data.errors import InputError, at
-from uc_models.data.values import ByName, checked_name, label
+from uc_models.data.values import ByName, checked_name, label, unchecked_copy
 
 LABEL_FIELDS = ("technology", "labels")
+# A unit's fields that only a simulation reads, with their defaults
+OPERATION_FIELDS = {"forced_outage_rate": 0.0, "repair_time": None, "quick_start": None}
 # The fields of a problem that list labelled things, and what results call one of each
 PARTICIPANTS = {
     "units": "unit",
@@ -52,7 +53,7 @@ def with_technology(item: Labelled, technology: object) -> Labelled:
     """The participant with another tool's word for its technology, unless that is blank."""
     if not isinstance(technology, str) or not technology.strip():
         return item
-    return _changed(item, technology=checked_name(" ".join(technology.split())))
+    return unchecked_copy(item, technology=checked_name(" ".join(technology.split())))
 
 
 def has_technologies(problem: object) -> bool:
@@ -60,18 +61,14 @@ def has_technologies(problem: object) -> bool:
     return any(each.technology for key in PARTICIPANTS for each in getattr(problem, key))
 
 
-def without_labels(problem: Labelled) -> Labelled:
-    """The problem with no technology and no label on any participant."""
+def as_a_solve_sees_it(problem: Labelled) -> Labelled:
+    """The problem without its labels, and without the fields that only a simulation reads."""
     bare = {
         key: tuple(
-            _changed(each, technology=None, labels=NO_LABELS) for each in getattr(problem, key)
+            unchecked_copy(each, technology=None, labels=NO_LABELS)
+            for each in getattr(problem, key)
         )
         for key in PARTICIPANTS
     }
-    return _changed(problem, **bare)
-
-
-def _changed(item: Labelled, **values: object) -> Labelled:
-    twin = copy(item)  # Its other fields need no second check.
-    vars(twin).update(values)
-    return twin
+    bare["units"] = tuple(unchecked_copy(unit, **OPERATION_FIELDS) for unit in bare["units"])
+    return unchecked_copy(problem, **bare)

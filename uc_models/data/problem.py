@@ -271,6 +271,11 @@ def members_of(problem: Problem, group: Budget | Reserve) -> set[str]:
     return (named - fuels) | {unit.name for unit in problem.units if unit.fuel in fuels}
 
 
+def things_of(problem: Problem, key: str) -> tuple[Any, ...]:
+    """What the problem, or its network, lists under this key."""
+    return getattr(problem.network if key in PARTS else problem, key, ())
+
+
 def a_problem(given: object) -> Problem:
     if not isinstance(given, Problem):
         raise InputError(f"a Problem is needed, not {type(given).__name__}; `load` reads one")

@@ -1,17 +1,20 @@
-"""A problem in longer periods, for a coarse look at a long horizon."""
+"""A problem in longer periods, for a coarse look at a long horizon, or in shorter ones."""
 
-from copy import copy
+from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, TypeVar
+from datetime import timedelta
+from typing import Any
 
 import numpy as np
 
-from uc_models.data.figures import series_of
+from uc_models.data.figures import changed_series
+from uc_models.data.network import PARTS
 from uc_models.data.options import as_run_sees_it
 from uc_models.data.problem import COLLECTIONS, Problem
-from uc_models.data.values import Floats
+from uc_models.data.times import moments_of
+from uc_models.data.values import Floats, time_label, unchecked_copy
 
-Item = TypeVar("Item")
+Known = Callable[[str, Any], dict[str, Any]]
 
 
 def in_longer_periods(problem: Problem, step: int) -> Problem:
@@ -20,24 +23,8 @@ def in_longer_periods(problem: Problem, step: int) -> Problem:
     def means(values: Floats) -> Floats:
         return np.pad(values, (0, -len(values) % step), "edge").reshape(-1, step).mean(axis=1)
 
-    def coarse(item: Item, **changes: Any) -> Item:
-        twin: Any = copy(item)
-        for name in {name for name, _ in series_of(item)}:
-            value = getattr(item, name)
-            is_curve = name == "cost_curve"
-            twin._set(
-                **{
-                    name: [(x, means(y) if np.ndim(y) else y) for x, y in value]
-                    if is_curve
-                    else means(value)
-                }
-            )
-        twin._set(**changes)
-        return twin
-
-    problem = as_run_sees_it(problem, {"network": "none"})
-    things = {key: tuple(map(coarse, getattr(problem, key))) for key in COLLECTIONS}
-    things["budgets"] = tuple(
+    coarse = _resampled(as_run_sees_it(problem, {"network": "none"}), means)
+    budgets = tuple(
         replace(
             each,
             first_period=(each.first_period - 1) // step + 1,
@@ -45,6 +32,58 @@ def in_longer_periods(problem: Problem, step: int) -> Problem:
         )
         for each in problem.budgets
     )
-    # With no switch between charging and discharging, a store may cycle within a long period.
-    things["storage"] = tuple(coarse(each, simultaneous=True) for each in problem.storage)
-    return coarse(problem, **things, period_hours=problem.period_hours * step, timestamps=None)
+    return unchecked_copy(
+        coarse,
+        budgets=budgets,
+        # With no switch between charging and discharging, a store may cycle within a long period.
+        storage=tuple(unchecked_copy(each, simultaneous=True) for each in coarse.storage),
+        period_hours=problem.period_hours * step,
+        timestamps=None,
+    )
+
+
+def in_shorter_periods(problem: Problem, steps: int, known: Known | None = None) -> Problem:
+    """The problem with each period cut into so many, through which its series keep their values.
+
+    `known(key, item)` gives the fields that are known at the finer step, with the key "" for the
+    problem's own.
+    """
+    if steps == 1 and known is None:
+        return problem
+    hours, moments = problem.period_hours / steps, moments_of(problem.timestamps)
+    offsets = [timedelta(hours=hours * k) for k in range(steps)]
+    stamps = moments and tuple(time_label(x + later) for x in moments for later in offsets)
+    budgets = tuple(
+        replace(
+            each,
+            first_period=(each.first_period - 1) * steps + 1,
+            last_period=each.last_period and each.last_period * steps,
+        )
+        for each in problem.budgets
+    )
+    return unchecked_copy(
+        _resampled(problem, lambda values: np.repeat(values, steps), known),
+        budgets=budgets,
+        period_hours=hours,
+        timestamps=problem.timestamps if steps == 1 else stamps,
+    )
+
+
+def with_each_thing(problem: Problem, change: Callable[[str, Any], Any]) -> Problem:
+    """The problem with each listed thing replaced by `change(its list's key, it)`, unchecked."""
+
+    def lists(holder: Any, keys: Any) -> dict[str, Any]:
+        return {key: tuple(change(key, each) for each in getattr(holder, key)) for key in keys}
+
+    network = problem.network and unchecked_copy(problem.network, **lists(problem.network, PARTS))
+    return unchecked_copy(problem, network=network, **lists(problem, COLLECTIONS))
+
+
+def _resampled(
+    problem: Problem, change: Callable[[Floats], Floats], known: Known | None = None
+) -> Problem:
+    def changed(key: str, item: Any) -> Any:
+        given = known(key, item) if known else {}
+        return unchecked_copy(item, **changed_series(item, change) | given)
+
+    return with_each_thing(changed("", problem), changed)

@@ -57,7 +57,7 @@ def within(problem: Problem, span: Span, beginnings: Sequence[str] | None = None
         problem,
         periods,
         units=[during(unit, periods) for unit in problem.units],
-        storage=[during(store, periods) for store in problem.storage],
+        storage=[replace(during(store, periods)) for store in problem.storage],
         budgets=[budget for budget in budgets if budget],
     )
 

@@ -59,6 +59,10 @@ class Unit(Frozen):
 
     `technology` and `labels`, such as `{"owner": "Northern"}`, group the results and change none.
     Renewables, stores and flexible loads have them too.
+
+    Only `simulate` reads the last three. `forced_outage_rate` is the share of time that the unit
+    is out, and `repair_time` the mean hours of an outage. `quick_start` says whether it may start
+    outside the day's plan; by default it may if both its minimum times are under three hours.
     """
 
     name: str
@@ -101,11 +105,16 @@ class Unit(Frozen):
     fuel_price: Figure | None = figure(None)
     technology: str | None = None
     labels: Mapping[str, str] = NO_LABELS
+    forced_outage_rate: float = 0.0
+    repair_time: float | None = None
+    quick_start: bool | None = None
     # What the fields above come to, whichever way they were given.
     start_steps: Pairs = field(init=False, repr=False)
     power_before: float = field(init=False, repr=False)
     # What a derate in period 1 counts from. Only a window of a longer horizon knows it to differ.
     capacity_before: float = field(init=False, repr=False, compare=False)
+    # Whether a must-run unit that begins off is excused by an outage before this window
+    had_outage: bool = field(init=False, repr=False, compare=False, default=False)
     fuel_curve: Pairs = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
@@ -118,6 +127,7 @@ class Unit(Frozen):
             self._check_fuel_cost()
             self._check_start_costs()
             self._check_periods()
+            self._check_operation()
 
     @property
     def quadratic(self) -> tuple[float, float, float] | None:
@@ -203,6 +213,17 @@ class Unit(Frozen):
             self._set(fixed_status=_statuses(self.fixed_status))
         check_figures(self)
         require_order(self, "minimum", "p_max")
+
+    def _check_operation(self) -> None:
+        self._set(forced_outage_rate=number("forced_outage_rate", self.forced_outage_rate, 0))
+        if self.forced_outage_rate > 1:
+            raise InputError(
+                f"forced_outage_rate is a share, such as 0.05, not {self.forced_outage_rate:g}"
+            )
+        if self.repair_time is not None:
+            self._set(repair_time=number("repair_time", self.repair_time, 0))
+        if self.quick_start is not None:
+            self._set(quick_start=flag("quick_start", self.quick_start))
 
     def _check_start_costs(self) -> None:
         self._set(shutdown_cost=number("shutdown_cost", self.shutdown_cost))

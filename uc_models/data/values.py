@@ -5,12 +5,13 @@ import math
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from copy import copy
 from dataclasses import fields
 from datetime import datetime
 from decimal import Decimal
 from itertools import islice
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +23,7 @@ log = logging.getLogger(__name__)
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 Ints = NDArray[np.int64]
+Item = TypeVar("Item")
 
 LARGEST = 1e12  # Beyond this a solver's arithmetic no longer resolves a megawatt.
 SHARE_ROUNDING = 1e-6  # How far above 1 a share may come out of a division
@@ -184,6 +186,13 @@ class Frozen:
 
     def __hash__(self) -> int:
         return hash(self._identity())
+
+
+def unchecked_copy(item: Item, **values: object) -> Item:
+    """A copy with these fields changed, which shares the rest. They must be valid."""
+    twin = copy(item)
+    vars(twin).update(values)
+    return twin
 
 
 def _brief(value: Any) -> str:

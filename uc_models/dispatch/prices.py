@@ -99,8 +99,11 @@ def prices_in(
     return _priced(system, found, at_buses, binding)
 
 
-def prices_at(system: System, multipliers: Floats) -> Priced:
-    """The prices that these multipliers of the system's rows stand for."""
+def prices_at(system: System, multipliers: Floats, congestion: Floats | float = 0) -> Priced:
+    """The prices that these multipliers of the system's rows stand for.
+
+    `congestion` is what flow limits outside the system add to each bus's price for a period.
+    """
     found: dict[str, Any] = {}
     for quote in (each for each in system.quotes if each.field != "energy"):
         dual = np.abs(multipliers[quote.rule.block.numbers])
@@ -110,7 +113,8 @@ def prices_at(system: System, multipliers: Floats) -> Priced:
         else:
             named = found.setdefault(quote.field, {})
             named[quote.name] = named.get(quote.name, 0) + series
-    return _priced(system, found, *_lmps(system, multipliers))
+    at_buses, binding = _lmps(system, multipliers)
+    return _priced(system, found, at_buses + congestion / system.hours, binding)
 
 
 def _lmps(system: System, multipliers: Floats) -> tuple[Floats, list[BindingLimit]]:

@@ -92,7 +92,7 @@ class MediumTermPlan:
         for name, (levels, worth) in self.levels.items():
             level = system.plants[name].level or Linear(0)
             price = max(FIRMNESS * worth[end - 1], floor / system.hours)
-            _wish(system, f"level of {name}", level[-1], levels[end - 1], price)
+            add_target(system, f"level of {name}", level[-1], levels[end - 1], price)
         mw = system.terms.mw_per_unit
         for each in system.allowances:
             if (each.kind, each.name) in self.uses:
@@ -122,7 +122,9 @@ class MediumTermPlan:
         )
         sign = 1 if each.kind == "least" else -1
         price = min(max(FIRMNESS * worth, floor), each.price)
-        _wish(system, f"{each.kind} of {each.name}", sign * each.used.sum(), sign * share, price)
+        add_target(
+            system, f"{each.kind} of {each.name}", sign * each.used.sum(), sign * share, price
+        )
 
 
 def _needs_a_plan(store: Storage, lookahead: float) -> bool:
@@ -135,7 +137,8 @@ def _needs_a_plan(store: Storage, lookahead: float) -> bool:
     return store.level_before is None or bool(energy > lookahead * slowest)
 
 
-def _wish(system: System, name: str, amount: Linear, least: float, price: float) -> None:
+def add_target(system: System, name: str, amount: Linear, least: float, price: float) -> None:
+    """Ask that one amount reach `least` by the window's end, at a price for each unit short."""
     last = np.arange(len(system.periods)) == len(system.periods) - 1
     short = system.columns(
         "off_target", of=name, high=np.inf, cost=price / system.hours, where=last

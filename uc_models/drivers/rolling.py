@@ -4,37 +4,34 @@ import logging
 import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from uc_models.checking.checker import check, check_units_and_lines
-from uc_models.checking.facts import Facts
-from uc_models.checking.reserves import left_by_products
 from uc_models.data.costs import true_costs
-from uc_models.data.errors import InputError, SolverError, UCError
-from uc_models.data.horizon import State, first_state, part_of, state_after
+from uc_models.data.errors import SolverError, UCError
+from uc_models.data.horizon import first_state, part_of, state_after
 from uc_models.data.network import is_limited
 from uc_models.data.options import Options, as_recorded
 from uc_models.data.problem import Problem
 from uc_models.data.result import BindingLimit, Progress, Result, Stage, Window
 from uc_models.data.schedule import Schedule, cut, joined
 from uc_models.data.usage import fuel_and_co2
-from uc_models.data.values import Flags
 from uc_models.dispatch.prices import Priced
 from uc_models.drivers.explaining import explain_with_slack
 from uc_models.drivers.medium_term import MediumTermPlan
 from uc_models.drivers.methods import apply_method
 from uc_models.drivers.rolling_bound import horizon_bound
 from uc_models.drivers.rolling_prices import end_to_end_prices, rolling_prices
+from uc_models.drivers.windows import Boundary, in_periods, last_multipliers, needed_for_reserve
 from uc_models.io.results.checkpoint import Checkpoint, Solved
 from uc_models.model.causes import obvious_cause
 from uc_models.model.compiling import compile_fleet
 from uc_models.model.cost_curves import own_curve
 from uc_models.model.features import describe
-from uc_models.model.fleet import TINY
 from uc_models.model.multipliers import RowMultipliers
 from uc_models.model.system import System
 from uc_models.runtime import deadline
@@ -55,21 +52,6 @@ PATIENCE = 4  # Windows opened again, after which one that runs out of time is n
 MOST_NOTES = 10  # Of each run's message
 
 
-@dataclass(frozen=True)
-class Boundary:
-    """All that a window hands to the next."""
-
-    state: State
-    keep_on: Flags  # Units whose stop would take away reserve that the last period counted on
-    tail: Flags | None  # The commitment in the last window's lookahead
-    multipliers: RowMultipliers | None = None  # Of the same periods
-
-    @property
-    def period(self) -> int:
-        """The number of periods before the boundary."""
-        return self.state.period
-
-
 class Rolling:
     """A rolling run, with the windows that it has solved so far."""
 
@@ -84,8 +66,8 @@ class Rolling:
         self.edit, self.edited_prices = edit, list[Priced]()
         self.problem, self.options, self.runner = problem, options, runner
         self.began = time.monotonic()
-        self.step = _in_periods("window", options.window or 0, problem)
-        self.ahead = _in_periods("lookahead", options.lookahead, problem)
+        self.step = in_periods("window", options.window or 0, problem)
+        self.ahead = in_periods("lookahead", options.lookahead, problem)
         self.start = None if start is None else commitment_of(problem, start)
         self.curves = [own_curve(unit, options.segments) for unit in problem.units]
         self.whole = compile_fleet(problem, curves=self.curves)
@@ -134,9 +116,8 @@ class Rolling:
         """A window's binding limits, and its multipliers if the next one or a bound needs them."""
         best, separator = run.best.solution, run.system.separator
         limits = separator.binding(run.system, best.multipliers) if best and separator else []
-        known = run.multipliers or (best and (run.system, best.multipliers))
         is_needed = self.options.bound or self.options.method == "fast"
-        return tuple(limits), RowMultipliers.of(*known) if known and is_needed else None
+        return tuple(limits), last_multipliers(run) if is_needed else None
 
     def notes_on(self, run: Run, boundary: Boundary, end: int) -> tuple[str, ...]:
         """What the user should know of how the next window came by its schedule."""
@@ -175,13 +156,9 @@ class Rolling:
     def attempt(self, boundary: Boundary, seen: int) -> Run:
         """Solve the periods from a boundary up to `seen`."""
         run = Run(self.system(boundary, seen), self.options, self.runner)
-        run.follows = boundary.period > 0 and self.start is None
-        run.inherited = boundary.multipliers if self.options.method == "fast" else None
+        boundary.warm_start(run, self.start)
         if seen < self.problem.periods:
             run.kept = min(self.reached + self.step, seen) - boundary.period
-        tail = boundary.tail if self.start is None else self.start[:, boundary.period :]
-        if tail is not None and self.options.method != "milp":  # The baseline stays cold.
-            run.tail = tail[:, : seen - boundary.period]
         limit = deadline.within(self.options.time_limit)
         with limit, deadline.collecting(self.postponed), run.ending():
             if self.edit:
@@ -214,11 +191,8 @@ class Rolling:
         part = part_of(self.started, boundary.state._replace(units=units), seen)
         fleet = compile_fleet(part, curves=[each.during(during) for each in self.curves])
         must_on = fleet.must_on | whole.must_on[:, during]
-        must_on[:, 0] |= boundary.keep_on & ~fleet.outage[:, 0]
-        must_run = whole.must_run | boundary.keep_on
-        system = describe(
-            replace(fleet, must_on=must_on, must_run=must_run), for_pyomo=bool(self.edit)
-        )
+        fleet = boundary.holding_units(replace(fleet, must_on=must_on, must_run=whole.must_run))
+        system = describe(fleet, for_pyomo=bool(self.edit))
         system.extend(lambda each: self.plan.steer(each, boundary.state))
         return system
 
@@ -242,26 +216,9 @@ class Rolling:
             solved._replace(schedule=past, binding_limits=limits, multipliers=multipliers)
         )
         self.notes += solved.notes
-        keep_on = self.needed_for_reserve(before, past, tail, solved.end)
+        forced_off = self.whole.outage[:, min(solved.end, self.problem.periods - 1)]
+        keep_on = needed_for_reserve(before, past, tail, forced_off)
         self.boundaries.append(Boundary(state, keep_on, tail if tail.size else None, ahead))
-
-    def needed_for_reserve(self, before: Problem, past: Schedule, tail: Flags, end: int) -> Flags:
-        """The units that may not stop at the boundary.
-
-        A stop would cap their available power in the period before, whose reserve counted on it.
-        """
-        limit = np.array([unit.shutdown_limit for unit in before.units])
-        facts = Facts(before, past)
-        power, headroom = past.power[:, -1], facts.headroom()[:, -1]
-        unsold = left_by_products(facts, "up")[:, -1]
-        lost = np.clip(power + headroom - limit, 0, headroom) * (power <= limit + TINY)
-        spare = unsold.sum() + past.reserve_shortfall[-1] - before.reserve_up[-1]
-        forced = self.whole.outage[:, min(end, self.problem.periods - 1)]
-        planned_on = tail[:, 0] if tail.size else np.ones(len(lost), bool)
-        order = np.lexsort((lost, planned_on))
-        keep_on = np.zeros(len(lost), bool)
-        keep_on[order] = np.cumsum((lost * ~forced)[order]) > spare + 1e-4
-        return (keep_on | (lost > unsold + TINY)) & (lost > TINY)
 
     def schedule(self) -> Schedule:
         """The windows so far, joined."""
@@ -410,12 +367,3 @@ def _summed(by_window: list[dict[str, Stage]], windows: int) -> tuple[Stage, ...
         )
         for own in runs
     )
-
-
-def _in_periods(what: str, hours: float, problem: Problem) -> int:
-    periods = hours / problem.period_hours
-    if abs(periods - round(periods)) > TINY or 0 < periods < 0.5:
-        raise InputError(
-            f"{what} must be whole periods of {problem.period_hours:g} h, not {hours:g} h"
-        )
-    return round(periods)

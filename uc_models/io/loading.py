@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable
+from datetime import timedelta
 from pathlib import Path
 
 from uc_models.data.errors import InputError, at, did_you_mean
@@ -9,6 +10,7 @@ from uc_models.data.paper_cases import BUILT_IN, cases
 from uc_models.data.problem import Problem, a_problem
 from uc_models.data.result import Result
 from uc_models.data.span import Moment, Span, within
+from uc_models.data.times import moments_of
 from uc_models.io.documents.problem import problem_to_document
 from uc_models.io.formats import is_tables, read_any_format
 from uc_models.io.refusals import Refusals
@@ -44,6 +46,26 @@ def load(
     else:
         problem = read_any_format(_existing(source), span, refusals)
     return refusals.recorded_in(problem, str(source), span)
+
+
+def load_actual(source: PathLike, forecast: Problem) -> Problem:
+    """What really came, for the forecast's periods: a folder's `REAL_TIME` series, or a problem."""
+    from uc_models.io.peers.rts_gmlc.reading import problem_from_rts_gmlc, source_folder
+
+    path, moments = _existing(source), moments_of(forecast.timestamps)
+    refusals = Refusals(filter(None, forecast.read_with.get("ignore", "").split(", ")))
+    if path.is_dir() and (folder := source_folder(path)):
+        days = Span(moments[0].date(), moments[-1].date()) if moments else Span()
+        actual = problem_from_rts_gmlc(folder, path.name, days, refusals, "REAL_TIME")
+    else:
+        actual = read_any_format(path, Span(), refusals)
+    with refusals.gathering(path):
+        own = moments_of(actual.timestamps)
+        if not (moments and own) or (own[0].tzinfo is None) != (moments[0].tzinfo is None):
+            return actual
+        end = moments[-1] + timedelta(hours=forecast.period_hours)
+        inside = [each for each in own if moments[0] <= each < end]
+        return within(actual, Span(inside[0], inside[-1])) if 0 < len(inside) < len(own) else actual
 
 
 def _existing(source: PathLike) -> Path:

@@ -114,8 +114,8 @@ def compile_fleet(problem: Problem, segments: int = 8, curves: Sequence[Curve] =
 def _must_run(unit: Unit, outage: Flags, hours: float, can_start: bool) -> Flags:
     """A must-run unit is excused during an outage, and until it is able to start again."""
     required = ~outage
-    if outage.any():
-        hours_off, excused = max(-unit.initial_state, 0), False
+    if outage.any() or unit.had_outage:
+        hours_off, excused = max(-unit.initial_state, 0), unit.had_outage
         for t, out in enumerate(outage):
             excused = out or (excused and (hours_off < unit.min_down - TINY or not can_start))
             required[t] = not excused

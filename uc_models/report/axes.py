@@ -27,7 +27,7 @@ def prepared(ax: Axes | None, title: str, height: float = 4) -> Axes:
         import matplotlib.pyplot as plt
 
         ax = plt.subplots(figsize=(10, height), layout="constrained")[1]
-    ax.set_title(title, loc="left", fontweight="bold")
+    ax.set_title(title, loc="left", fontweight="bold", parse_math=False)
     ax.spines[["top", "right"]].set_visible(False)
     return ax
 

@@ -1,4 +1,4 @@
-"""One self-contained HTML page, for a result or a study."""
+"""One self-contained HTML page, for a result, a study or a simulation."""
 
 import base64
 import io
@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
+import numpy as np
 from matplotlib.figure import Figure
 
 from uc_models.data.errors import InputError
@@ -31,6 +32,13 @@ from uc_models.report.resource_plots import plot_emissions, plot_storage
 from uc_models.report.result_tables import Table, result_tables
 from uc_models.report.run_plots import StudyTables, plot_convergence, plot_performance_profile
 from uc_models.report.schedule_plots import plot_commitment, plot_dispatch
+from uc_models.report.simulation_page import (
+    SimulationTables,
+    draw_cases,
+    draw_loss_of_load,
+    simulation_facts,
+    simulation_tables,
+)
 from uc_models.report.summary import describe_result
 from uc_models.runtime.files import PathLike, write_text
 from uc_models.runtime.version import __version__
@@ -44,15 +52,17 @@ RUN_COLUMNS = [
 ]
 
 
-def write_report(subject: Result | StudyTables, path: PathLike) -> None:
-    """Write the figures and main tables of a result, or of a study, as one HTML file."""
+def write_report(subject: Result | StudyTables | SimulationTables, path: PathLike) -> None:
+    """Write the figures and main tables of a result, a study or a simulation as one HTML file."""
     if isinstance(subject, Result):
         content = _of_result(verified(subject, "the result"))
     elif isinstance(subject, StudyTables):
         content = _of_study(subject)
+    elif isinstance(subject, SimulationTables):
+        content = _of_simulation(subject)
     else:
         raise InputError(
-            f"a report is of one Result or one Study, not of a {type(subject).__name__}: "
+            f"a report is of one Result, Study or Simulation, not of a {type(subject).__name__}: "
             "`solve` gives a result, and `study` compares several runs"
         )
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
@@ -162,6 +172,25 @@ def _of_study(study: StudyTables) -> dict[str, Any]:
         "title": "Study",
         "facts": facts,
         "sections": [([_picture(plot_performance_profile, study)], tables)],
+    }
+
+
+def _of_simulation(simulation: SimulationTables) -> dict[str, Any]:
+    plots: list[Callable[..., Any]] = []
+    done = simulation.summary.dropna(subset="cost")
+    cases = done["case"].nunique()
+    for column in (x for x in ("supplied_mwh", "cost") if simulation.statistics[x].any()):
+        plots.append(partial(draw_cases, column=column))
+        plots += [partial(draw_cases, column=column, differences=True)] * (cases > 1)
+    if len(done) > cases and done["shed_hours"].any():
+        plots.append(draw_loss_of_load)
+    height = float(np.clip(1.5 + 0.4 * cases, 3, 8))
+    pictures = [_picture(plot, simulation, height) for plot in plots]
+    tables = list(simulation_tables(simulation))
+    return {
+        "title": simulation._manifest["name"],
+        "facts": simulation_facts(simulation),
+        "sections": [([], tables[:2]), (pictures, tables[2:])],
     }
 
 

@@ -1,5 +1,6 @@
 """`study`: run what is not yet done, and save each run the moment that it ends."""
 
+from collections import deque
 from collections.abc import Callable, Iterable
 from contextlib import closing, nullcontext, suppress
 from os import PathLike as OsPathLike
@@ -9,10 +10,10 @@ from typing import Any
 from uc_models.data.errors import InputError
 from uc_models.data.options import Options
 from uc_models.data.problem import Problem
-from uc_models.data.values import whole_number
+from uc_models.runtime.executors import Failure, require_one_executor, run_locally, run_on_cluster
 from uc_models.runtime.files import PathLike, require_writable, write_json
 from uc_models.solvers.catalogue import require_solver
-from uc_models.studies.executors import run_locally, run_on_cluster
+from uc_models.studies.isolation import failed_run, run_isolated
 from uc_models.studies.plan import plan_tasks
 from uc_models.studies.tables import (
     FORMAT_VERSION,
@@ -50,8 +51,7 @@ def study(
     not repeated, unless they ended in an error. `progress` gets the runs done and their total.
     """
     folder = Path(folder)
-    if whole_number("jobs", jobs, 1) > 1 and scheduler is not None:
-        raise InputError("give either jobs or a scheduler, not both")
+    require_one_executor(jobs, scheduler)
     require_writable(folder, folder=True, holding=FILES)
     require_writable(folder / "runs", folder=True)
     common = Options(gap=gap, time_limit=time_limit, threads=threads, segments=segments)
@@ -77,14 +77,16 @@ def study(
             progress(len(done), len(tasks))
         return tables
 
-    tables, left = take_stock(), [task for task in tasks if task.key not in done]
+    tables, left = take_stock(), deque(task for task in tasks if task.key not in done)
     runs = (
-        run_locally(left, jobs)
+        run_locally(run_isolated, left, jobs)
         if scheduler is None or not left
-        else run_on_cluster(left, scheduler)
+        else run_on_cluster(run_isolated, left, scheduler)
     )
     with closing(runs):
         for task, document in runs:
+            if isinstance(document, Failure):
+                document = failed_run(task, "error", document.message)
             write_json(run_file(folder, task.key), document)
             done[task.key] = record_of(document, task.key, task.label)
             tables = take_stock()

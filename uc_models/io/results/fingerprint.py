@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from uc_models.data.labels import LABEL_FIELDS, without_labels
+from uc_models.data.labels import LABEL_FIELDS, OPERATION_FIELDS, as_a_solve_sees_it
 from uc_models.data.network import Bus
 from uc_models.data.problem import Problem
 from uc_models.io.documents.problem import problem_to_document
@@ -17,7 +17,7 @@ from uc_models.io.fields import stated
 def fingerprint(*parts: Any) -> str:
     """It changes whenever a stored run would no longer be the run asked for."""
     plain = [
-        problem_to_document(without_labels(part)) if isinstance(part, Problem) else part
+        problem_to_document(as_a_solve_sees_it(part)) if isinstance(part, Problem) else part
         for part in parts
     ]
     return _digest(json.dumps(plain).encode())
@@ -33,6 +33,20 @@ def content_key(problem: Problem) -> str:
         return _digest(json.dumps(_content(problem), sort_keys=True).encode())
 
 
+def exact_key(*parts: Any) -> str:
+    """It changes with any digit, label or order in these problems and plain values.
+
+    Unlike `fingerprint` it never lists a series' numbers, and so suits a year of short periods.
+    """
+
+    def plain(value: Any) -> Any:
+        if isinstance(value, np.ndarray):
+            return _digest((value + 0.0).tobytes())
+        return {k: v for k, v in stated(value).items() if k != "name" or type(value) is not Problem}
+
+    return _digest(json.dumps(parts, default=plain).encode())
+
+
 def _content(value: Any) -> Any:
     if isinstance(value, np.ndarray):
         return _digest((value + 0.0).astype("<f4").tobytes())
@@ -43,7 +57,7 @@ def _content(value: Any) -> Any:
         return {
             key: _content(each)
             for key, each in stated(value).items()
-            if key not in idle + LABEL_FIELDS
+            if key not in (*idle, *LABEL_FIELDS, *OPERATION_FIELDS)
         }
     if not isinstance(value, tuple):
         return value

@@ -90,6 +90,9 @@ UNITS = FORMAT_1_UNITS | {
     "bus": AT_BUS._replace(needs="buses"),
     "fuel_price": Column(MONEY_PER_FUEL, needs="fuels"),
     "technology": Column(),
+    "forced_outage_rate": Column(SHARE, ("FOR", "EFOR", "EFORd")),
+    "repair_time": Column(HOURS, ("MTTR", "mean time to repair")),
+    "quick_start": Column(to_flag, ("fast_start",)),
 }
 RENEWABLES = {
     "name": _name("renewable", "plant"),

@@ -109,8 +109,8 @@ def _workbook_sheets(path: Path) -> dict[str, Callable[[], Sheet]]:
     return {title: partial(sheet, title, each) for title, each in read_workbook(path).items()}
 
 
-def write_sheets(path: Path, grids: Mapping[str, Grid]) -> None:
-    workbook = path.suffix.lower() == ".xlsx"
+def write_sheets(path: Path, grids: Mapping[str, Grid], *, as_folder: bool = False) -> None:
+    workbook = path.suffix.lower() == ".xlsx" and not as_folder
     require_writable(path, folder=not workbook)
     if workbook:
         with staging(path.parent) as scratch, writing(path), at(path):

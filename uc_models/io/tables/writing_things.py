@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 
 from uc_models.data.errors import InputError
-from uc_models.data.network import PARTS
-from uc_models.data.problem import Problem
+from uc_models.data.problem import Problem, things_of
 from uc_models.io.fields import arguments, stated
 from uc_models.io.tables import schema
 from uc_models.io.tables.headings import loosely
@@ -21,8 +20,7 @@ def later_grids(problem: Problem) -> dict[str, Grid]:
     """Under `units` are only its later columns. A series table is left out if it is empty."""
     grids: dict[str, Grid] = {}
     for key in schema.THINGS:
-        holder = problem.network if key in PARTS else problem
-        grids |= _grids_of(key, getattr(holder, key, ()))
+        grids |= _grids_of(key, things_of(problem, key))
     return (
         grids
         | _unit_points(problem)

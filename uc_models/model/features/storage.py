@@ -30,7 +30,7 @@ def _add_store(system: System, store: Storage) -> None:
 
     charge = columns("charge", high=store.most_charge, cost=store.charge_cost)
     discharge = columns("discharge", high=store.p_discharge, cost=store.discharge_cost)
-    low, high = _level_limits(store, len(system.periods))
+    low, high = level_limits(store, len(system.periods))
     level = columns("level", low=low, high=high, cost=store.level_cost)
     gain = store.charge_efficiency * charge - discharge / store.discharge_efficiency
     if np.any(store.inflow):
@@ -49,7 +49,8 @@ def _add_store(system: System, store: Storage) -> None:
     )
 
 
-def _level_limits(store: Storage, periods: int) -> tuple[Floats, Floats]:
+def level_limits(store: Storage, periods: int) -> tuple[Floats, Floats]:
+    """The least and the most level at the end of each period, the final limits included."""
     low, high = np.zeros(periods) + store.level_min, np.zeros(periods) + store.level_max
     first = store.level_before if store.cyclic else None
     low[-1] = max(each for each in (low[-1], store.final_level_min, first) if each is not None)

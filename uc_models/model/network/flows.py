@@ -51,9 +51,10 @@ class Flows:
             return self.columns.value(values)
         return self.grid.flows(self.buses.net_injection(power, values)) + self.circling
 
-    def worst(self, flows: Floats, share: float = 1) -> Worst:
+    def worst(self, flows: Floats, share: float = 1, periods: slice = slice(None)) -> Worst:
         """Each line's worst loading, against this share of its limits."""
-        return worst_loading(self.grid, flows, share * self.normal, share * self.emergency)
+        limits = (share * each[:, periods] for each in (self.normal, self.emergency))
+        return worst_loading(self.grid, flows, *limits)
 
     def series(self, system: System, on: Flags, above: Floats, values: Floats) -> dict[str, Any]:
         """The flows and overloads that a schedule records."""

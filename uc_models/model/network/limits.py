@@ -89,21 +89,26 @@ class FlowLimits:
             none, signs = np.full(len(k), NONE), np.full(len(k), sign)
             self.add(system, Limits(k + lines, none, 0 * signs, signs, t, mw[k, t]))
 
-    def _loading(self, power: Floats, values: Floats) -> tuple[Floats, Worst]:
+    def loading(
+        self, on_lines: Floats, on_links: Floats, periods: slice = slice(None)
+    ) -> tuple[Floats, Worst]:
         """By line or interface, and period: its flow, and how near that is to a limit."""
         flows = self.flows
-        on_lines = flows.on_lines(power, values)
-        totals = flows.weights @ np.vstack([on_lines, flows.link_flows.value(values)])
-        over, under = np.array([totals, -totals]) - self.normal[:, len(on_lines) :]
+        worst = flows.worst(on_lines, periods=periods)
+        if not flows.network.interfaces:
+            return on_lines, worst
+        totals = flows.weights @ np.vstack([on_lines, on_links])
+        over, under = np.array([totals, -totals]) - self.normal[:, len(on_lines) :, periods]
         none, sign = np.full(totals.shape, NONE), np.where(over >= under, 1.0, -1.0)
         of_interfaces = Worst(np.maximum(over, under), none, 0 * totals, sign)
-        both: Any = map(np.vstack, zip(flows.worst(on_lines), of_interfaces, strict=True))
+        both: Any = map(np.vstack, zip(worst, of_interfaces, strict=True))
         return np.vstack([on_lines, totals]), Worst(*both)
 
     def separate(self, system: System, power: Floats, values: Floats) -> bool:
         """Add the most violated rows of each period, and return whether there were any."""
         values = padded(values, system.program.width)
-        carried, worst = self._loading(power, values)
+        on_lines, on_links = self.flows.on_lines(power, values), self.flows.link_flows.value(values)
+        carried, worst = self.loading(on_lines, on_links)
         beyond = worst.excess - np.append(values, 0)[self.overload]
         line, t = np.nonzero(beyond > BROKEN)
         cells = line, t
@@ -114,7 +119,7 @@ class FlowLimits:
         if not len(found.line):
             return False
         order = np.lexsort(
-            (-found.mw / np.maximum(self._limit(found, found.period), 1), found.period)
+            (-found.mw / np.maximum(self.limit_of(found, found.period), 1), found.period)
         )
         rank = np.arange(len(order)) - np.searchsorted(found.period[order], found.period[order])
         self.add(system, self._in_like_periods(found.chosen(order[rank < A_PERIOD]), carried))
@@ -134,7 +139,7 @@ class FlowLimits:
         line, lost, sign, t = np.array(keys).T
         factor = [0 if b == NONE else grid.lodf(a)[grid.lost == b][0] for a, b, _, _ in keys]
         rows = Limits(line, lost, np.array(factor, float), sign * 1.0, t, np.zeros(len(t)))
-        rows = rows._replace(mw=self._limit(rows, t))
+        rows = rows._replace(mw=self.limit_of(rows, t))
         self.add(system, rows.chosen(self._is_new(rows) & np.isfinite(rows.mw)))
 
     def _in_like_periods(self, found: Limits, carried: Floats) -> Limits:
@@ -145,12 +150,13 @@ class FlowLimits:
         after = kinds.sign[:, None] * (
             carried[kinds.line] + kinds.factor[:, None] * carried[kinds.lost]
         )
-        limit = self._limit(Limits(*(each[:, None] for each in kinds)), periods)  # type: ignore[arg-type]
+        limit = self.limit_of(Limits(*(each[:, None] for each in kinds)), periods)  # type: ignore[arg-type]
         kind, t = np.nonzero(after >= np.minimum(NEARLY * limit, limit / NEARLY))
         rows = kinds.chosen(kind)._replace(period=t, mw=limit[kind, t])
         return rows.chosen(self._is_new(rows))
 
-    def _limit(self, rows: Limits, t: Ints) -> Floats:
+    def limit_of(self, rows: Limits, t: Ints) -> Floats:
+        """Each row's limit in MW, in the period given for it."""
         limit = self.normal[(rows.sign < 0).astype(int), rows.line, t]
         if (rows.lost == NONE).all():
             return limit

@@ -14,7 +14,7 @@ from uc_models.data.labels import with_technology
 from uc_models.data.provisions import Fuel
 from uc_models.data.unit import Unit
 from uc_models.io.peers.rts_gmlc.initial_status import initial_states
-from uc_models.io.peers.rts_gmlc.series import DayAhead
+from uc_models.io.peers.rts_gmlc.series import Series
 from uc_models.io.peers.rts_gmlc.tables import Row, by_name, find, open_table, rows_of
 
 log = logging.getLogger(__name__)
@@ -41,11 +41,14 @@ STORES = ("STORAGE", "CSP")
 
 
 class Plants:
-    def __init__(self, folder: Path, series: DayAhead) -> None:
+    def __init__(self, folder: Path, series: Series) -> None:
         self._folder, self._series = folder, series
         self._fuels: dict[tuple[str, float, float], Fuel] = {}
         more_points = tuple(x for pair in POINTS.items() for x in pair if x not in GENERATORS)
-        path, optional = find(folder, "gen.csv"), ("Category", *NOT_IN_PRESCIENT, *more_points)
+        path, optional = (
+            find(folder, "gen.csv"),
+            ("Category", "FOR", "MTTR Hr", *NOT_IN_PRESCIENT, *more_points),
+        )
         # A table with categories is RTS-GMLC's own, where a missing column is a slip.
         is_full = "Category" in open_table(path, (), ("Category",))
         required = GENERATORS + NOT_IN_PRESCIENT * is_full
@@ -131,6 +134,8 @@ class Plants:
             "start_fuel": hottest,
             "start_costs": [(lag, other + fuel.price * (x - hottest)) for lag, x in heat.items()],
             "shutdown_cost": row.number("Non Fuel Shutdown Cost $", 0),
+            "forced_outage_rate": row.number("FOR", 0),
+            "repair_time": row.number("MTTR Hr", 0) or None,
         }
 
     def _fuel(self, row: Row) -> Fuel:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +15,7 @@ from uc_models.data.provisions import Reserve
 from uc_models.data.span import Span
 from uc_models.data.unit import Unit
 from uc_models.io.peers.rts_gmlc.plants import Plants
-from uc_models.io.peers.rts_gmlc.series import DayAhead
+from uc_models.io.peers.rts_gmlc.series import Series
 from uc_models.io.peers.rts_gmlc.tables import Row, by_name, find, open_table, rows_of
 from uc_models.io.peers.translating import of_kind
 from uc_models.io.refusals import Refusals
@@ -36,25 +37,33 @@ def source_folder(path: Path) -> Path | None:
     return next(has_pointers, None)
 
 
-def problem_from_rts_gmlc(folder: Path, name: str, span: Span, refusals: Refusals) -> Problem:
+def problem_from_rts_gmlc(
+    folder: Path, name: str, span: Span, refusals: Refusals, simulation: str = "DAY_AHEAD"
+) -> Problem:
+    """With the `simulation` "REAL_TIME" it is the same system, with the series that came."""
     settings = rows_of(
-        path := find(folder, "simulation_objects.csv"), ("Simulation_Parameters", "DAY_AHEAD")
+        path := find(folder, "simulation_objects.csv"),
+        tuple(dict.fromkeys(("Simulation_Parameters", "DAY_AHEAD", simulation))),
     )
     setting = by_name(settings, "Simulation_Parameters")
     with at(path):
         require_known(("Period_Resolution",), setting, "row")
     step = setting["Period_Resolution"]
-    if (seconds := step.number("DAY_AHEAD")) < 60 or 86400 % seconds:
+    if (seconds := step.number(simulation)) < 60 or 86400 % seconds:
         raise InputError(f"{step.place}: a day is no whole number of periods of {seconds:g} s")
-    series = DayAhead(folder, seconds / 3600, span, refusals)
+    series = Series(folder, seconds / 3600, simulation, span, refusals)
     buses = _buses(folder, series)
     plants, areas = Plants(folder, series), {bus.name: bus.zone for bus in buses}
     for row in plants.rows.values():
         with at(row.place):
             require_known([row.text("Bus ID")], areas, "bus")
     offered = setting.get("Reserve_Products")  # Prescient has no such row, and models them all.
-    products = tuple(offered.texts("DAY_AHEAD")) if offered else ("",)
+    products, asked = (
+        tuple(offered.texts(x)) if offered else ("",) for x in ("DAY_AHEAD", simulation)
+    )
     reserves = [_reserve(row, plants, areas, series) for row in _reserve_rows(folder)]
+    # A product that real time does not list is released there.
+    reserves = [x if x.name.startswith(asked) else replace(x, requirement=0.0) for x in reserves]
     series.require_all_taken()
     lines, links = _branches(folder, areas)
     with at(folder):
@@ -79,7 +88,7 @@ def _reserve_rows(folder: Path) -> list[Row]:
     return list(by_name(rows_of(path, RESERVES), "Reserve Product").values())
 
 
-def _buses(folder: Path, series: DayAhead) -> list[Bus]:
+def _buses(folder: Path, series: Series) -> list[Bus]:
     """An area's load is shared among its buses by their `MW Load`. A shunt is a load too."""
     path, buses = find(folder, "bus.csv"), {}
     rows = by_name(rows_of(path, ("Bus ID", "MW Load", "Area"), ("lat", "lng", SHUNT)), "Bus ID")
@@ -119,9 +128,7 @@ def _branches(folder: Path, buses: Mapping[str, object]) -> tuple[list[Line], li
     return lines, links
 
 
-def _reserve(
-    row: Row, plants: Plants, areas: Mapping[str, str | None], series: DayAhead
-) -> Reserve:
+def _reserve(row: Row, plants: Plants, areas: Mapping[str, str | None], series: Series) -> Reserve:
     name, regions = row.text("Reserve Product"), row.texts("Eligible Regions")
     categories = set(map(folded, row.texts("Eligible Device SubCategories")))
     members = [

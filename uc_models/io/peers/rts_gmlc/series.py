@@ -1,10 +1,12 @@
-"""Its day-ahead series, reached through `timeseries_pointers.csv`. They are in MW already."""
+"""Its day-ahead and real-time series, in MW, reached through `timeseries_pointers.csv`."""
 
+import csv
+import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import datetime, timedelta
-from functools import cache
-from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +18,7 @@ from uc_models.io.refusals import Refusals
 from uc_models.io.tables.cells import to_name
 
 DATE = ("Year", "Month", "Day")
+SIMULATIONS = ("DAY_AHEAD", "REAL_TIME")
 POINTER = ("Simulation", "Category", "Object", "Parameter", "Data File")
 PARAMETERS = {
     "Area": ("MW Load",),
@@ -45,10 +48,11 @@ class SeriesFile:
                 self.cells |= {
                     day + step: (row, self._column([str(k)])) for k, step in enumerate(steps, 1)
                 }
+        self.times = np.array(sorted(self.cells), dtype="datetime64[s]")
 
-    def values(self, names: Sequence[str], moments: Sequence[datetime]) -> Floats:
+    def values(self, names: Sequence[str], times: Any) -> Floats:
         """`names` are those that its column may have."""
-        own = self._column(names) if "Period" in self.table else 0
+        own, moments = self._column(names) if "Period" in self.table else 0, times.tolist()
         for moment in (each for each in moments if each not in self.cells):
             raise InputError(f"{self.table.place}: it has no row for {time_label(moment)}")
         cells = map(self.cells.__getitem__, moments)
@@ -80,18 +84,57 @@ class SeriesFile:
         return days
 
 
-class DayAhead:
-    """Each series over the chosen span. The time is that of the load."""
+class BareNumbers:
+    """A series file as published: a header, and then only numbers, with a row for each period.
 
-    def __init__(self, folder: Path, hours: float, span: Span, refusals: Refusals) -> None:
-        self._folder, self._file = folder, cache(lambda path: SeriesFile(path, hours))
+    NumPy reads a year of five-minute rows twenty times as fast as `SeriesFile`. Anything unusual
+    raises a ValueError or a LookupError here, and `SeriesFile` then reads it or says what is wrong.
+    """
+
+    def __init__(self, path: Path, hours: float) -> None:
+        with path.open(encoding="ascii") as file, warnings.catch_warnings(action="ignore"):
+            header = next(csv.reader([file.readline()]))
+            self.numbers = np.loadtxt(file, delimiter=",", comments=None, ndmin=2)
+        self.columns = {name: k for k, name in enumerate(header)}
+        is_usual = header[:4] == [*DATE, "Period"] and len(self.columns) == self.numbers.shape[1]
+        if not (is_usual and len(self.columns) == len(header) and np.isfinite(self.numbers).all()):
+            raise ValueError
+        first = np.datetime64("{:04.0f}-{:02.0f}-{:02.0f}".format(*self.numbers[0, :3]), "s")
+        step, rows = np.timedelta64(round(hours * 3600), "s"), np.arange(len(self.numbers))
+        self.times = first + step * rows
+        days, months = (self.times.astype(f"datetime64[{unit}]") for unit in "DM")
+        year, month = np.divmod(months.astype(int), 12)
+        stated = [
+            year + 1970,
+            month + 1,
+            (days - months).astype(int) + 1,
+            rows % round(24 / hours) + 1,
+        ]
+        if (self.numbers[:, :4] != np.transpose(stated)).any():
+            raise ValueError
+
+    def values(self, names: Sequence[str], times: Any) -> Floats:
+        column = self.columns[next((name for name in names if name in self.columns), names[0])]
+        rows = np.searchsorted(self.times, times)
+        if (self.times[rows] != times).any():
+            raise ValueError
+        return self.numbers[rows, column]
+
+
+class Series:
+    """One simulation's series over the chosen span. The time is that of the load."""
+
+    def __init__(
+        self, folder: Path, hours: float, simulation: str, span: Span, refusals: Refusals
+    ) -> None:
+        self._folder, self._hours, self._files = folder, hours, dict[Path, Any]()
         self._pointers: dict[tuple[str, str], Row] = {}
         pointers = find(folder, "timeseries_pointers.csv")
         for row in rows_of(pointers, POINTER):
-            if (simulation := row.text("Simulation").upper()) == "REAL_TIME":
-                continue
-            if simulation != "DAY_AHEAD":
+            if (stated := row.text("Simulation").upper()) not in SIMULATIONS:
                 raise InputError(f"{row.place}: Simulation is DAY_AHEAD or REAL_TIME")
+            if stated != simulation:
+                continue
             kind, name, parameter = map(row.text, POINTER[1:4])
             if parameter not in PARAMETERS.get(kind, ()):
                 refusals.add(parameter, kind, [name], "it cannot be a series")
@@ -99,23 +142,37 @@ class DayAhead:
                 raise InputError(f"{row.place}: an earlier row points to the same series")
         loads = [row for (_, parameter), row in self._pointers.items() if parameter == "MW Load"]
         if not loads:
-            raise InputError(f"{pointers}: it points to no DAY_AHEAD series of 'MW Load'")
-        file = self._file_of(loads[0])
-        every = sorted(file.cells)
-        self.moments = every[span.periods(list(map(time_label, every)))]
-        for one, other in pairwise(self.moments):
-            if other - one != timedelta(hours=hours):
-                raise InputError(f"{file.table.place}: rows are missing after {time_label(one)}")
+            raise InputError(f"{pointers}: it points to no {simulation} series of 'MW Load'")
+        every = self._file(path := self._path_of(loads[0])).times
+        labels = np.char.replace(np.datetime_as_string(every, "m"), "T", " ").tolist()
+        self._times = every[span.periods(labels)]
+        self.moments = self._times.tolist()
+        for t in np.flatnonzero(np.diff(self._times).astype(int) != round(hours * 3600))[:1]:
+            raise InputError(f"{path}: rows are missing after {time_label(self.moments[t])}")
 
     def take(self, parameter: str, *names: str) -> Floats | None:
         """An object may have one name among the pointers, and another in its file."""
         rows = (self._pointers.pop((name, parameter), None) for name in names)
         row = next(filter(None, rows), None)
-        return self._file_of(row).values(names, self.moments) if row else None
+        if row is None:
+            return None
+        if isinstance(file := self._file(path := self._path_of(row)), BareNumbers):
+            with suppress(ValueError, LookupError):
+                return file.values(names, self._times)
+            file = self._files[path] = SeriesFile(path, self._hours)
+        return file.values(names, self._times)
 
     def require_all_taken(self) -> None:
         for (name, parameter), row in self._pointers.items():
             raise InputError(f"{row.place}: there is no {name!r} that could have a {parameter}")
 
-    def _file_of(self, pointer: Row) -> SeriesFile:
-        return self._file(find(self._folder, pointer.text("Data File")))
+    def _path_of(self, pointer: Row) -> Path:
+        return find(self._folder, pointer.text("Data File"))
+
+    def _file(self, path: Path) -> SeriesFile | BareNumbers:
+        if path not in self._files:
+            try:
+                self._files[path] = BareNumbers(path, self._hours)
+            except (ValueError, LookupError, OSError, OverflowError, csv.Error):
+                self._files[path] = SeriesFile(path, self._hours)
+        return self._files[path]
