@@ -2,12 +2,16 @@
 
 import logging
 from dataclasses import replace
+from functools import cache, reduce
+from itertools import chain
+from operator import and_
 from typing import Any
 
 import numpy as np
 
 from uc_models.data.errors import InputError, at, did_you_mean
 from uc_models.data.figures import changed_series, figure_ranges
+from uc_models.data.horizon import first_state, part_of
 from uc_models.data.labels import LABEL_FIELDS, OPERATION_FIELDS
 from uc_models.data.network import PARTS
 from uc_models.data.problem import COLLECTIONS, Problem, things_of
@@ -95,7 +99,7 @@ def _paired(forecast: Problem, actual: Problem) -> dict[tuple[str, str], tuple[A
 
 
 def _require_the_same(forecast: Any, actual: Any) -> None:
-    free = {*_series_fields(forecast), *FROM_THE_FORECAST, *PARTS}
+    free = {*_series_fields(forecast.__class__), *FROM_THE_FORECAST, *PARTS}
     ours, theirs = stated(forecast), stated(actual)
     for field in (x for x in dict.fromkeys([*ours, *theirs]) if x not in free):
         if not _same(ours.get(field), theirs.get(field), tolerance=1e-3):
@@ -109,20 +113,45 @@ def _require_the_same(forecast: Any, actual: Any) -> None:
             )
 
 
-def _series_fields(item: Any) -> list[str]:
-    kind: Any = type(item)
+@cache
+def _series_fields(kind: Any) -> list[str]:
     return [name for name in arguments(kind) if name in SERIES or name in figure_ranges(kind)]
 
 
 def _differences(forecast: Any, actual: Any, steps: int) -> dict[str, Any]:
     """The fields in which it came otherwise. A price that `actual` leaves out stays as it was."""
     expected = vars(forecast) | changed_series(forecast, lambda values: np.repeat(values, steps))
-    given = {name: getattr(actual, name) for name in _series_fields(forecast)}
+    given = {name: getattr(actual, name) for name in _series_fields(forecast.__class__)}
     return {
         name: value
         for name, value in given.items()
         if not _same(value, expected[name]) and not (value is None and name.endswith("_price"))
     }
+
+
+def steps_as_forecast(forecast: Problem, real: Problem) -> int:
+    """The number of first periods in which every series came as it was forecast."""
+    forecast = part_of(forecast, first_state(forecast), real.periods)
+    same = np.ones(real.periods, dtype=bool)
+    lists = (zip(things_of(forecast, x), things_of(real, x), strict=True) for x in LISTS)
+    pairs: Any = chain([(forecast, real)], *lists)
+    for foreseen, came in pairs:
+        for name in _series_fields(came.__class__):
+            one, other = getattr(foreseen, name), getattr(came, name)
+            if one is not other:
+                same &= _equal(name, one, other)
+    return int(np.logical_and.accumulate(same).sum())
+
+
+def _equal(name: str, one: Any, other: Any) -> Any:
+    if name == "cost_curve":
+        pairs = zip(one, other, strict=False)
+        return reduce(
+            and_, ((x[0] == y[0]) & (x[1] == y[1]) for x, y in pairs), len(one) == len(other)
+        )
+    blank = 1.0 if name == "availability" else np.nan
+    one, other = (blank if each is None else each for each in (one, other))
+    return (one == other) | (np.isnan(one) & np.isnan(other))
 
 
 def _with_derates(unit: Any, came: dict[str, Any], steps: int) -> Any:

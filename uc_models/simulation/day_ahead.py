@@ -40,7 +40,8 @@ class Plan(NamedTuple):
     system: System
     solution: Solution  # With the duals of its dispatch
     schedule: Schedule
-    prices: Prices
+    prices: Prices  # By the pricing rule
+    marginal_prices: Prices
     multipliers: RowMultipliers | None  # For the next window to start from
 
 
@@ -75,12 +76,13 @@ class DayAhead:
         system, price = run.system, prohibitive_price(run.system)
         found = dispatch(system, solution.on, slack_price=price, switches=solution.values).nearest
         solution = solution._replace(multipliers=(found or solution).multipliers)
-        if self.options.pricing == "marginal":
-            prices = prices_at(system, padded(solution.multipliers, system.program.height)).prices
-        else:
+        prices = marginal = prices_at(
+            system, padded(solution.multipliers, system.program.height)
+        ).prices
+        if self.options.pricing != "marginal":
             prices = prices_by_rule(system, solution, self.options, self.options.time_limit).prices
         inherited = last_multipliers(run) if self.options.method == "fast" else None
-        return Plan(window, system, solution, schedule, prices, inherited)
+        return Plan(window, system, solution, schedule, prices, marginal, inherited)
 
     def _attempt(
         self,

@@ -1,8 +1,9 @@
 """What the day's plan tells each real step about the rest of the day.
 
 A step is dispatched alone, so the plan stands in for the future. Each quantity that links the
-periods gets the plan's marginal value, and a small premium for leaving the plan. That is an exact
-penalty: with a perfect forecast, the plan is each step's optimum.
+periods gets the plan's marginal value, and a small premium for leaving the plan. Marginal values
+cannot express the plan's on-and-off choices, so the plan stands as it is until something comes
+otherwise than forecast.
 """
 
 from typing import NamedTuple
@@ -47,34 +48,44 @@ class UnitGuidance(NamedTuple):
     loss: Floats  # Of running where the plan does not, at the plan's prices
 
 
-def unit_guidance(plan: Plan, steps: int, segments: int) -> UnitGuidance:
-    """The guidance for real steps of which so many make one of the plan's periods."""
+def unit_guidance(plan: Plan, steps: int, first: int, segments: int) -> UnitGuidance:
+    """The guidance from the real step `first` on, where so many steps make a plan's period."""
     fleet, (on, above, _, multipliers) = plan.system.fleet, plan.solution
     terms = plan.system.terms
-    net = net_of(fleet, terms.signal_prices(padded(multipliers, len(terms.low))))
+    net = net_of(fleet, prices := terms.signal_prices(padded(multipliers, len(terms.low))))
     best = net.base_cost + (np.diff(net.edges)[:, :, None] * np.minimum(net.slopes, 0)).sum(axis=1)
 
     def net_slope_at(mw: Floats) -> Floats:
         segment = (net.edges[:, 1:-1, None] < mw[:, None]).sum(axis=1, keepdims=True)
         return np.take_along_axis(net.slopes, segment, axis=1)[:, 0]
 
-    def by_step(values: Floats) -> Floats:
-        return np.repeat(values, steps, axis=1)
+    def by_step(values: np.ndarray) -> np.ndarray:
+        return np.repeat(values, steps, axis=1)[:, first:]
 
     needed = available(fleet, on, above) if Signal.AVAILABLE in terms.live_signals else above
     stays, premium = _next(on, False) & on, TIE_BREAK * fleet.typical_price
+    low = np.where(stays, _next(needed - fleet.ramp_up, 0), -np.inf)
+    high = np.where(stays, _next(above + fleet.ramp_down, 0), np.inf)
+    under = _worth_of_ramps(-net_slope_at(above - TINY), low > above - TINY)
+    under += _next(prices[Signal.AVAILABLE], 0)
+    over = _worth_of_ramps(net_slope_at(above + TINY), high < above + TINY)
     corridor = Corridor(
-        by_step(np.where(stays, _next(needed - fleet.ramp_up, 0), -np.inf)),
-        by_step(np.where(stays, _next(above + fleet.ramp_down, 0), np.inf)),
-        by_step(np.maximum(net_slope_at(above - TINY), 0) + premium) / steps,
-        by_step(np.maximum(-net_slope_at(above + TINY), 0) + premium) / steps,
+        *map(by_step, (low, high, (under + premium) / steps, (over + premium) / steps))
     )
-    expected = (
-        fleet if steps == 1 else compile_fleet(in_shorter_periods(plan.window, steps), segments)
-    )
-    planned = np.repeat(on, steps, axis=1)
-    loss = by_step(np.maximum(best, 0) * ~on) / steps
+    if steps == 1:
+        expected = fleet.during(slice(first, None), on, above)
+    else:
+        expected = compile_fleet(in_shorter_periods(plan.window, steps), segments)
+    planned, loss = by_step(on), by_step(np.maximum(best, 0) * ~on) / steps
     return UnitGuidance(expected, planned, *_within_reach(expected, planned), corridor, loss)
+
+
+def _worth_of_ramps(loss: Floats, binds: Flags) -> Floats:
+    """What a MW out of each period's reach costs: its loss in the next, and in all that follow."""
+    worth = np.zeros(loss.shape)
+    for t in range(loss.shape[1] - 1 if binds.any() else 0, 0, -1):
+        worth[:, t - 1] = np.maximum(loss[:, t] + binds[:, t] * worth[:, t], 0)
+    return np.maximum(worth, _next(loss, 0))
 
 
 def _next(values: np.ndarray, last: object) -> np.ndarray:
@@ -94,9 +105,12 @@ def _within_reach(fleet: Fleet, on: Flags) -> tuple[Floats, Floats]:
     return floor, ceiling
 
 
-def follow_stores(system: System, real: Problem, plan: Plan, level_price: float) -> None:
+def follow_stores(
+    system: System, real: Problem, plan: Plan, first: int, level_price: float
+) -> None:
     """Give each store's level the plan's water value, and keep its later limits within reach."""
     steps, count = round(plan.system.hours / system.hours), real.periods
+    now = slice(first, first + count)
     rows = {
         x.owner: x.block.numbers for x in plan.system.rules if x.block.name == "storage_balance"
     }
@@ -104,15 +118,17 @@ def follow_stores(system: System, real: Problem, plan: Plan, level_price: float)
     expected = in_shorter_periods(plan.window, steps) if real.storage else plan.window
     for store, foreseen in zip(real.storage, expected.storage, strict=True):
         level = system.plants[store.name].level or Linear(0)
-        worth = np.repeat(-plan.solution.multipliers[rows[store.name]], steps)[:count]
-        target = _by_step(store.level_before or 0, plan.schedule.storage_level[store.name], steps)
+        worth = np.repeat(-plan.solution.multipliers[rows[store.name]], steps)[now]
+        target = _by_step(
+            foreseen.level_before or 0, plan.schedule.storage_level[store.name], steps
+        )
         band = BAND * np.abs(worth) + premium
         # The water value has the cost of holding it in it already.
         system.program.pay(level * (band - worth - system.hours * store.level_cost))
-        add_soft_limit(system, f"plan for {store.name}", -level, -target[:count], 2 * band)
+        add_soft_limit(system, f"plan for {store.name}", -level, -target[now], 2 * band)
         low, high = _levels_within_reach(foreseen, expected, steps)
         own_low, own_high = _at_period_ends(store, count, steps)
-        limits = np.maximum(low[:count], own_low), np.minimum(high[:count], own_high)
+        limits = np.maximum(low[now], own_low), np.minimum(high[now], own_high)
         add_level_limits(system, store.name, *limits, level_price)
 
 
@@ -143,10 +159,10 @@ def _levels_within_reach(store: Storage, window: Problem, steps: int) -> tuple[F
     return low, high
 
 
-def follow_budgets(system: System, plan: Plan) -> None:
+def follow_budgets(system: System, plan: Plan, first: int) -> None:
     """Give each budget's use the plan's shadow price, and leave what the plan's units must have."""
     planned, (on, above, values, multipliers) = plan.system, plan.solution
-    steps, count = round(planned.hours / system.hours), len(system.periods)
+    steps, now = round(planned.hours / system.hours), slice(first, first + len(system.periods))
     targets = {x.owner: x.block.first for x in planned.rules if x.block.name == "target"}
     in_real_time = {(each.kind, each.name): each for each in system.allowances}
     for each in planned.allowances:
@@ -158,18 +174,21 @@ def follow_budgets(system: System, plan: Plan) -> None:
         )
         premium = TIE_BREAK * planned.fleet.typical_price * planned.terms.mw_per_unit[each.row]
         # A `least` is a `most` on the negative of the use.
+        in_plan = sign * planned.value(each.used, on, above, values)
         cost = ((1 - BAND) * worth + premium) / system.hours
         so_far = system.columns("used_so_far", of=name, low=-np.inf, high=np.inf, cost=cost)
         system.require(
-            "use", so_far >= so_far.before(0) + sign * real.used, of=name, shortfall=None
+            "use",
+            so_far >= so_far.before(in_plan[:first].sum()) + sign * real.used,
+            of=name,
+            shortfall=None,
         )
-        in_plan = sign * planned.value(each.used, on, above, values)
-        target = _by_step(0, in_plan.cumsum(), steps)[:count]
+        target = _by_step(0, in_plan.cumsum(), steps)[now]
         add_soft_limit(system, f"plan for the {name}", so_far, target, 2 * BAND * worth + premium)
 
         outputs = (planned.fleet.floor if sign > 0 else planned.fleet.room) * on
         low, high, _ = planned.program.bounds
         best = sign * planned.value(each.used, on, outputs, low if sign > 0 else high)
-        still_to_come = best.sum() - _by_step(0, best.cumsum(), steps)[:count]
+        still_to_come = best.sum() - _by_step(0, best.cumsum(), steps)[now]
         price = max(each.price - worth, 0)
         add_soft_limit(system, name, so_far, sign * each.limit - still_to_come, price)

@@ -28,6 +28,7 @@ from uc_models.model.cost_curves import Curve, own_curve
 from uc_models.model.features import describe
 from uc_models.model.fleet import TINY, Fleet
 from uc_models.model.schedules import schedule_of
+from uc_models.simulation.actual import steps_as_forecast
 from uc_models.simulation.books import Operation, Totals, books_of
 from uc_models.simulation.day_ahead import DayAhead, Plan
 from uc_models.simulation.guidance import follow_budgets, follow_stores, unit_guidance
@@ -67,6 +68,13 @@ class Stretch:
         """Simulate the windows."""
         with closing(Runner()) as runner:
             return _Simulator(self, DayAhead(self.options, runner, self.level_price)).run()
+
+
+class _RealPart(NamedTuple):
+    """Some real steps, from the state before them."""
+
+    problem: Problem
+    fleet: Fleet
 
 
 class _Simulator:
@@ -118,25 +126,27 @@ class _Simulator:
 
     def _window(self, end: int) -> tuple[Operation, Operation]:
         """Plan up to `end` and live through it. Returns the plan, and what happened."""
-        state, steps, kept = self.state, self.steps, end - self.state.period
-        real = fleet = None
-        if self.actual:
-            real = part_of(self.actual, state._replace(period=state.period * steps), end * steps)
-            during = slice(state.period * steps, end * steps)
-            fleet = compile_fleet(eased(real), curves=_during(self.real_curves, during))
-        plan = self._plan(end, fleet)
-        prices = ByName(series_of_prices(plan.prices)).changed(lambda price: price[:kept])
-        problem, schedule = part_of(self.forecast, state, end), cut(plan.schedule, 0, kept)
-        happened = planned = Operation(problem, schedule, Prices(**prices))
-        self.plan_cost += sum(true_costs(problem, schedule))
-        self.plan_cost += float(
-            soft_misses(problem, schedule).cost(problem, self.stretch.level_price).sum()
-        )
-        if real and fleet:
-            happened = self._operate(real, fleet, plan)
-            self.was_out = fleet.outage[:, -1]
+        kept, real = end - self.state.period, self._real_part(self.state, end)
+        plan = self._plan(end, real and real.fleet)
+        problem, schedule, _ = happened = planned = self._as_planned(plan, plan.prices, kept)
+        missed = soft_misses(problem, schedule).cost(problem, self.stretch.level_price)
+        self.plan_cost += sum(true_costs(problem, schedule)) + float(missed.sum())
+        if real:
+            happened, self.was_out = self._operate(real, plan), real.fleet.outage[:, -1]
         self._move_on(happened, plan, end)
         return planned, happened
+
+    def _real_part(self, state: State, end: int) -> _RealPart | None:
+        if self.actual is None:
+            return None
+        steps = slice(state.period * self.steps, end * self.steps)
+        part = part_of(self.actual, state._replace(period=steps.start), steps.stop)
+        return _RealPart(part, compile_fleet(eased(part), curves=_during(self.real_curves, steps)))
+
+    def _as_planned(self, plan: Plan, prices: Prices, periods: int) -> Operation:
+        kept = ByName(series_of_prices(prices)).changed(lambda price: price[:periods])
+        problem = part_of(self.forecast, self.state, self.state.period + periods)
+        return Operation(problem, cut(plan.schedule, 0, periods), Prices(**kept))
 
     def _plan(self, end: int, real: Fleet | None) -> Plan:
         """Of the real fleet it is told only which outages are under way."""
@@ -169,16 +179,31 @@ class _Simulator:
             lambda system: self.stretch.medium_term.steer(system, boundary.state),
         )
 
-    def _operate(self, real: Problem, fleet: Fleet, plan: Plan) -> Operation:
-        system = describe(fleet)
-        add_load_minima(system, real)
-        follow_stores(system, real, plan, self.stretch.level_price)
-        follow_budgets(system, plan)
-        guidance = unit_guidance(plan, self.steps, self.options.segments)
-        stage = RealTime(system, guidance, self.steps, self.boundary.keep_on)
-        solution, congestion = stage.run(self.boundary.period * self.steps + 1)
+    def _operate(self, real: _RealPart, plan: Plan) -> Operation:
+        """The plan stands while all comes as forecast. From then on, each step is decided anew."""
+        first = steps_as_forecast(plan.window, real.problem) if self.steps == 1 else 0
+        parts, rest, keep_on = [], real, self.boundary.keep_on
+        if first:
+            parts.append(so_far := self._as_planned(plan, plan.marginal_prices, first))
+            if first == real.problem.periods:
+                return so_far._replace(problem=real.problem)
+            state = state_after(self.state, so_far.problem, so_far.schedule)
+            rest = self._real_part(state, self.state.period + real.problem.periods) or real
+            tail = plan.solution.on[:, first:]
+            keep_on = needed_for_reserve(
+                so_far.problem, so_far.schedule, tail, rest.fleet.outage[:, 0]
+            )
+        system = describe(rest.fleet)
+        add_load_minima(system, rest.problem)
+        follow_stores(system, rest.problem, plan, first, self.stretch.level_price)
+        follow_budgets(system, plan, first)
+        guidance = unit_guidance(plan, self.steps, first, self.options.segments)
+        stage = RealTime(system, guidance, self.steps, keep_on)
+        solution, congestion = stage.run(self.boundary.period * self.steps + first + 1)
         prices = prices_at(system, solution.multipliers, congestion).prices
-        return Operation(real, schedule_of(system, solution), prices)
+        return _joined(
+            real.problem, [*parts, Operation(rest.problem, schedule_of(system, solution), prices)]
+        )
 
     def _move_on(self, happened: Operation, plan: Plan, end: int) -> None:
         problem, schedule, _ = happened
