@@ -11,6 +11,7 @@ nav:
       - hybrid.md
       - other-tools.md
       - long-horizons.md
+      - simulate.md
       - results.md
       - prices.md
       - extending.md

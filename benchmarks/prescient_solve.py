@@ -24,6 +24,7 @@ if __name__ == "__main__":
             output_directory=output,
             sced_frequency_minutes=60,
             sced_horizon=1,
+            simulate_out_of_sample=True,
             ruc_horizon=36,
             ruc_mipgap=0.005,
             deterministic_ruc_solver="cbc",

@@ -45,6 +45,9 @@ def full_problem(seed=None):
             maximum=figure(190),
             bus="north",
             technology="Coal",
+            forced_outage_rate=0.04,
+            repair_time=50,
+            quick_start=False,
             labels={"owner": "=North, Inc", "vintage": "1987"},
         ),
         uc.Unit(

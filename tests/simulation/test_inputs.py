@@ -111,8 +111,9 @@ def test_prescients_folder_against_its_real_time_files(tmp_path):
 
 
 @needs_shared
-def test_both_readers_of_a_series_file_agree():
-    path = SHARED / "data/rts-gmlc/timeseries_data_files/WIND/DAY_AHEAD_wind.csv"
+@pytest.mark.parametrize("file", ["WIND/DAY_AHEAD_wind", "Reserves/DAY_AHEAD_regional_Reg_Up"])
+def test_both_readers_of_a_series_file_agree(file):
+    path = SHARED / f"data/rts-gmlc/timeseries_data_files/{file}.csv"
     bare, full = series.BareNumbers(path, 1), series.SeriesFile(path, 1)
     assert (bare.times == full.times).all()
     assert (

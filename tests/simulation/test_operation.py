@@ -193,7 +193,7 @@ def test_a_maximum_that_falls_unforeseen_is_a_derate(tmp_path):
 
 
 def test_the_two_settlements_by_hand(tmp_path):
-    """Gas sets the plan's price of 30. With no wind the peaker sets 60, and wind buys 20 MWh back."""
+    """Gas sets the plan's price of 30. With no wind the peaker sets 60, and wind buys back."""
     gas, peaker = replace(COAL, name="gas", b=30, p_max=20), uc.Unit("peaker", 50, b=60)
     problem = uc.Problem([COAL, gas, peaker], [130], renewables=[uc.Renewable("wind", [20])])
     half_hours = in_shorter_periods(problem, 2)

@@ -85,7 +85,7 @@ class SeriesFile:
 
 
 class BareNumbers:
-    """A series file as published: a header, and then only numbers, with a row for each period.
+    """A series file as published: a header, and then only numbers, in the order of time.
 
     NumPy reads a year of five-minute rows twenty times as fast as `SeriesFile`. Anything unusual
     raises a ValueError or a LookupError here, and `SeriesFile` then reads it or says what is wrong.
@@ -95,30 +95,31 @@ class BareNumbers:
         with path.open(encoding="ascii") as file, warnings.catch_warnings(action="ignore"):
             header = next(csv.reader([file.readline()]))
             self.numbers = np.loadtxt(file, delimiter=",", comments=None, ndmin=2)
-        self.columns = {name: k for k, name in enumerate(header)}
-        is_usual = header[:4] == [*DATE, "Period"] and len(self.columns) == self.numbers.shape[1]
-        if not (is_usual and len(self.columns) == len(header) and np.isfinite(self.numbers).all()):
+        self.columns, a_day = {name: k for k, name in enumerate(header)}, round(24 / hours)
+        self.is_by_day = header == [*DATE, *map(str, range(1, a_day + 1))]
+        is_usual = self.is_by_day or header[:4] == [*DATE, "Period"]
+        is_whole = len(self.columns) == len(header) == self.numbers.shape[1]
+        if not (is_usual and is_whole and np.isfinite(self.numbers).all()):
             raise ValueError
+        in_a_row = a_day if self.is_by_day else 1
         first = np.datetime64("{:04.0f}-{:02.0f}-{:02.0f}".format(*self.numbers[0, :3]), "s")
-        step, rows = np.timedelta64(round(hours * 3600), "s"), np.arange(len(self.numbers))
-        self.times = first + step * rows
-        days, months = (self.times.astype(f"datetime64[{unit}]") for unit in "DM")
+        periods = np.arange(len(self.numbers) * in_a_row)
+        self.times = first + np.timedelta64(round(hours * 3600), "s") * periods
+        days, months = (self.times[::in_a_row].astype(f"datetime64[{unit}]") for unit in "DM")
         year, month = np.divmod(months.astype(int), 12)
-        stated = [
-            year + 1970,
-            month + 1,
-            (days - months).astype(int) + 1,
-            rows % round(24 / hours) + 1,
-        ]
-        if (self.numbers[:, :4] != np.transpose(stated)).any():
+        stated = [year + 1970, month + 1, (days - months).astype(int) + 1]
+        stated += [] if self.is_by_day else [periods % a_day + 1]
+        if (self.numbers[:, : len(stated)] != np.transpose(stated)).any():
             raise ValueError
 
     def values(self, names: Sequence[str], times: Any) -> Floats:
-        column = self.columns[next((name for name in names if name in self.columns), names[0])]
-        rows = np.searchsorted(self.times, times)
-        if (self.times[rows] != times).any():
+        periods = np.searchsorted(self.times, times)
+        if (self.times[periods] != times).any():
             raise ValueError
-        return self.numbers[rows, column]
+        if self.is_by_day:
+            return self.numbers[:, len(DATE) :].ravel()[periods]
+        name = next((name for name in names if name in self.columns), names[0])
+        return self.numbers[periods, self.columns[name]]
 
 
 class Series:
