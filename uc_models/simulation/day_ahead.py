@@ -23,6 +23,7 @@ from uc_models.model.compiling import compile_fleet
 from uc_models.model.cost_curves import Curve
 from uc_models.model.features import describe
 from uc_models.model.features.storage import level_limits
+from uc_models.model.fleet import Fleet
 from uc_models.model.multipliers import RowMultipliers
 from uc_models.model.system import Solution, System, padded
 from uc_models.model.system_lp import prohibitive_price
@@ -99,13 +100,14 @@ class DayAhead:
                 limits = level_limits(store, window.periods)
                 add_level_limits(system, store.name, *limits, self.level_price)
 
-        system = describe(boundary.holding_units(compile_fleet(eased(window), curves=curves)))
+        fleet = boundary.holding_units(compile_fleet(eased(window), curves=curves))
+        system = describe(_with_free_units_on(fleet))
         system.extend(add_soft_limits)
         system.extend(steer)
         run = Run(system, options, self.runner)
         boundary.warm_start(run)
         run.kept = kept if kept < window.periods else None
-        if options.method in ("auto", "fast") and not self.is_compiled:
+        if options.method == "auto" and not self.is_compiled:
             with suppress(NoDualError):  # `auto` takes another road while it waits for a compile.
                 SearchState(run).dual()
             self.is_compiled = True
@@ -114,3 +116,14 @@ class DayAhead:
         if run.interrupted:
             raise KeyboardInterrupt
         return run
+
+
+def _with_free_units_on(fleet: Fleet) -> Fleet:
+    """The fleet with each unit kept on whose being on costs nothing and binds it to nothing."""
+    sizes = (fleet.p_min, fleet.floor, fleet.base_cost, fleet.base_heat, fleet.start_heat)
+    fees = (fleet.start_costs, fleet.start_fee, fleet.stop_fee)
+    is_tied = np.column_stack([*sizes, *fees, fleet.must_off & ~fleet.outage]).any(axis=1)
+    is_tied |= fleet.limits_bind | (fleet.min_down > 1)
+    is_tied |= np.array([unit.max_starts is not None for unit in fleet.problem.units], dtype=bool)
+    must_on = fleet.must_on | (~is_tied[:, None] & ~fleet.outage)
+    return replace(fleet, must_on=must_on, must_run=fleet.must_run | ~is_tied)
