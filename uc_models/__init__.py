@@ -13,10 +13,10 @@ if TYPE_CHECKING:
     from uc_models.checking.facts import Violation
     from uc_models.data.assets import FlexibleLoad, Renewable, Storage
     from uc_models.data.errors import InputError, SolverError, UCError
-    from uc_models.data.network import Bus, Interface, Line, Link, Network
+    from uc_models.data.network import Bus, Interface, Line, Link, Network, Port
     from uc_models.data.paper_cases import cases, lower_load
     from uc_models.data.problem import Problem
-    from uc_models.data.provisions import Budget, Fuel, Reserve
+    from uc_models.data.provisions import Budget, Fuel, OutputLimit, Reserve, ReserveOffer
     from uc_models.data.result import (
         BindingLimit,
         Prices,
@@ -64,11 +64,14 @@ __all__ = [
     "Line",
     "Link",
     "Network",
+    "OutputLimit",
+    "Port",
     "Prices",
     "Problem",
     "Progress",
     "Renewable",
     "Reserve",
+    "ReserveOffer",
     "Result",
     "Schedule",
     "Simulation",
@@ -135,10 +138,10 @@ _HOMES = {
     "io.peers.pypsa.writing": ("to_pypsa",),
     "milp": ("build_model", "paper_model"),
     "data.paper_cases": ("cases", "lower_load"),
-    "data.network": ("Bus", "Interface", "Line", "Link", "Network"),
+    "data.network": ("Bus", "Interface", "Line", "Link", "Network", "Port"),
     "data.problem": ("Problem",),
     "data.assets": ("FlexibleLoad", "Renewable", "Storage"),
-    "data.provisions": ("Budget", "Fuel", "Reserve"),
+    "data.provisions": ("Budget", "Fuel", "OutputLimit", "Reserve", "ReserveOffer"),
     "report.network_plots": ("plot_network",),
     "report.page": ("write_report",),
     "report.price_plot": ("plot_prices",),

@@ -1,10 +1,12 @@
 """Judge a schedule by the rules in docs/rules.md. Nothing here is shared with a model or method."""
 
 from uc_models.checking.facts import Facts, Violation
+from uc_models.checking.fuels import fuel_violations
 from uc_models.checking.network import network_violations, stated_flow_violations
 from uc_models.checking.reserves import product_violations
 from uc_models.checking.storage import storage_violations
 from uc_models.checking.system import system_violations
+from uc_models.checking.trajectories import trajectory_violations
 from uc_models.checking.units import unit_violations
 from uc_models.data.problem import Problem
 from uc_models.data.schedule import Schedule
@@ -15,6 +17,8 @@ RULES = (
     storage_violations,
     product_violations,
     network_violations,
+    fuel_violations,
+    trajectory_violations,
 )
 
 

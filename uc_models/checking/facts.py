@@ -64,6 +64,15 @@ class Facts:
                 values[row] = getattr(unit, field)
         return values
 
+    def ramp(self, direction: str) -> Floats:
+        """By unit and period, the MW by which its output may change."""
+        return self.by_period(f"ramp_{direction}", np.inf) * self.problem.period_hours
+
+    def allowed_fall(self) -> Floats:
+        """The ramp down, or as much as its capacity falls."""
+        capacity_before = np.hstack([self.of_units("capacity_before"), self.capacity[:, :-1]])
+        return np.maximum(self.ramp("down"), capacity_before - self.capacity)
+
     def footroom(self) -> Floats:
         return np.where(self.on, np.maximum(self.power - self.least, 0), 0)
 
@@ -71,7 +80,7 @@ class Facts:
         return np.array([getattr(unit, field) for unit in self.problem.units], dtype=float)[:, None]
 
     def headroom(self) -> Floats:
-        ramp = np.where(self.ramped, self.of_units("ramp_up") * self.problem.period_hours, np.inf)
+        ramp = np.where(self.ramped, self.ramp("up"), np.inf)
         available = np.minimum(self.most, self.p_min + self.last_above + ramp)
         stops_next = np.roll(self.chosen_stops, -1, axis=1)
         stops_next[:, -1] = False
@@ -82,6 +91,16 @@ class Facts:
     def over(self, rule: str, applies: Flags, mw: Floats, limit: Floats) -> Iterator[Violation]:
         broken = applies & (mw > limit + UNIT_MW)
         return self.flag(rule, broken, "{:g} MW is over the limit of {:g} MW", mw, limit)
+
+    def too_fast(
+        self, rule: str, name: str, mw: Floats, before: float | None, up: Any, down: Any
+    ) -> Iterator[Violation]:
+        """The ramps of a store or a link."""
+        change, hours = (
+            np.diff(mw, prepend=mw[0] if before is None else before),
+            self.problem.period_hours,
+        )
+        return outside(rule, name, change, -down * hours, up * hours)
 
     def flag(self, rule: str, broken: Flags, detail: str, *figures: Floats) -> Iterator[Violation]:
         for unit, t in np.argwhere(broken):

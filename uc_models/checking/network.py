@@ -5,7 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from uc_models.checking.facts import SYSTEM_MW, Facts, Violation, outside
-from uc_models.data.network import Link, Network, bus_loads, island_of, stacked
+from uc_models.checking.trajectories import on_trajectories
+from uc_models.data.network import Link, Network, Port, bus_loads, island_of, stacked
+from uc_models.data.problem import Problem, things_of
+from uc_models.data.schedule import Schedule
 from uc_models.data.values import Floats
 
 
@@ -15,9 +18,9 @@ def network_violations(facts: Facts) -> Iterator[Violation]:
     loads = bus_loads(network, facts.problem.demand)
     yield from by_bus(facts, network)
     for link in network.links:
-        yield from outside(
-            "link", link.name, facts.schedule.flow[link.name], link.least_flow, link.p_max
-        )
+        flow, ramps = facts.schedule.flow[link.name], (link.ramp_up, link.ramp_down)
+        yield from outside("link", link.name, flow, link.least_flow, link.p_max)
+        yield from facts.too_fast("link ramp", link.name, flow, link.initial_flow, *ramps)
     net = injections(facts, network) - loads
     unbalanced = list(island_balances(network, net))
     yield from unbalanced
@@ -36,6 +39,14 @@ def arriving(link: Link, flow: Floats) -> Floats:
     if link.signed:
         return flow * link.efficiency
     return np.where(flow > 0, flow * link.efficiency, flow / link.efficiency)
+
+
+def at_ports(problem: Problem, schedule: Schedule) -> list[tuple[Port, Floats]]:
+    """Each port with the MW that it gives its bus."""
+    if not (ports := things_of(problem, "ports")):
+        return []
+    power = dict(zip(schedule.units, schedule.power, strict=True))
+    return [(x, x.efficiency * (schedule.flow[x.link] if x.link else power[x.unit])) for x in ports]
 
 
 def most_shed(network: Network, demand: Floats) -> Floats:
@@ -69,6 +80,8 @@ def injections(facts: Facts, network: Network) -> Floats:
         *((each.bus, -schedule.flexible_load[each.name]) for each in problem.flexible_loads),
         *((link.source, -schedule.flow[link.name]) for link in network.links),
         *((link.target, arriving(link, schedule.flow[link.name])) for link in network.links),
+        *((port.bus, mw) for port, mw in at_ports(problem, schedule)),
+        *((problem.units[row].bus, mw) for row, mw in on_trajectories(facts).items()),
         *schedule.bus_shed.items(),
         *((bus, -mw) for bus, mw in schedule.bus_surplus.items()),
     ]

@@ -1,13 +1,14 @@
-"""The rules of the whole system: the balance, the paper's two reserves, and budgets."""
+"""The whole system's rules: the balance, the paper's two reserves, budgets and output limits."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from uc_models.checking.facts import SYSTEM_MW, UNIT_MW, Facts, Violation, outside
-from uc_models.checking.network import arriving, most_shed
+from uc_models.checking.network import arriving, at_ports, most_shed
 from uc_models.checking.reserves import left_by_products
-from uc_models.data.usage import budget_uses, overrun
+from uc_models.checking.trajectories import on_trajectories
+from uc_models.data.usage import beyond_limit, budget_uses, overrun
 from uc_models.data.values import Floats
 
 
@@ -16,6 +17,7 @@ def system_violations(facts: Facts) -> Iterator[Violation]:
     yield from balance(facts)
     yield from reserves(facts)
     yield from budgets(facts)
+    yield from output_limits(facts)
 
 
 def ranges(facts: Facts) -> Iterator[Violation]:
@@ -33,6 +35,7 @@ def ranges(facts: Facts) -> Iterator[Violation]:
 def balance(facts: Facts) -> Iterator[Violation]:
     problem, schedule = facts.problem, facts.schedule
     given = [*facts.power, *schedule.renewable_power, *schedule.storage_discharge.values()]
+    given += [*on_trajectories(facts).values(), *(mw for _, mw in at_ports(problem, schedule))]
     taken = [schedule.surplus, *schedule.storage_charge.values(), *schedule.flexible_load.values()]
     for link in problem.network.links if problem.network else ():
         taken.append(schedule.flow[link.name] - arriving(link, schedule.flow[link.name]))
@@ -66,6 +69,13 @@ def budgets(facts: Facts) -> Iterator[Violation]:
             )
             detail = f"{used:.9g} of {budget.quantity}, against a {limit}"
             yield Violation("budget", budget.name, budget.last_period or problem.periods, detail)
+
+
+def output_limits(facts: Facts) -> Iterator[Violation]:
+    for limit in (each for each in facts.problem.output_limits if each.violation_price is None):
+        beyond = beyond_limit(limit, facts.schedule)
+        for t in np.flatnonzero(beyond > SYSTEM_MW).tolist():
+            yield Violation("output limit", limit.name, t + 1, f"it is passed by {beyond[t]:g} MW")
 
 
 def covered(

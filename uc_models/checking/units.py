@@ -27,13 +27,8 @@ def output_range(facts: Facts) -> Iterator[Violation]:
 
 
 def ramps(facts: Facts) -> Iterator[Violation]:
-    hours = facts.problem.period_hours
-    rise = facts.above - facts.last_above
-    yield from facts.over(
-        "ramp up", facts.on & facts.ramped, rise, facts.of_units("ramp_up") * hours
-    )
-    capacity_before = np.hstack([facts.of_units("capacity_before"), facts.capacity[:, :-1]])
-    fall = np.maximum(facts.of_units("ramp_down") * hours, capacity_before - facts.capacity)
+    rise, fall = facts.above - facts.last_above, facts.allowed_fall()
+    yield from facts.over("ramp up", facts.on & facts.ramped, rise, facts.ramp("up"))
     yield from facts.over("ramp down", facts.was_on & ~facts.out & facts.ramped, -rise, fall)
     limit = facts.of_units("startup_limit")
     yield from facts.over("start-up limit", facts.starts, facts.power, limit)

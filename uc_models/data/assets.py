@@ -1,5 +1,6 @@
 """What gives or takes power and is not committed: renewables, flexible loads and stores."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
@@ -13,9 +14,11 @@ from uc_models.data.figures import (
     at_period,
     check_figures,
     figure,
+    limit_figure,
     require_order,
     require_under,
     signed_figure,
+    with_gaps,
 )
 from uc_models.data.labels import NO_LABELS, checked_labels
 from uc_models.data.values import (
@@ -103,15 +106,20 @@ class Storage(Frozen):
     may be spilt. `standing_loss` is the share of the level lost in an hour. Costs are per MWh,
     and `level_cost` per MWh held for an hour.
     The last level is free, or within `final_level_min` and `final_level_max`. With `cyclic` it is
-    the first, which is then chosen unless `initial_level` is given.
+    the first, which is then chosen unless `initial_level` is given. With a `level_min` below zero,
+    it can count what is owed, such as CO2.
+
+    `fixed_output` (discharge less charge), `fixed_charge` and `fixed_discharge` have MW or None for
+    each period. Its ramps are MW per hour, and tie period 1 only to an `initial_charge` or
+    `initial_discharge` that is given.
     """
 
     name: str
     p_discharge: Figure = figure()
-    level_max: Figure = figure()
+    level_max: Figure = signed_figure()
     _: KW_ONLY
     p_charge: Figure | None = figure(None)
-    level_min: Figure = figure(0.0)
+    level_min: Figure = signed_figure(0.0)
     initial_level: float | None = None
     final_level_min: float | None = None
     final_level_max: float | None = None
@@ -130,10 +138,26 @@ class Storage(Frozen):
     bus: str | None = None
     technology: str | None = None
     labels: Mapping[str, str] = NO_LABELS
+    fixed_output: Sequence[float | None] | Floats | None = None
+    fixed_charge: Sequence[float | None] | Floats | None = None
+    fixed_discharge: Sequence[float | None] | Floats | None = None
+    charge_ramp_up: Figure = limit_figure(math.inf)
+    charge_ramp_down: Figure = limit_figure(math.inf)
+    discharge_ramp_up: Figure = limit_figure(math.inf)
+    discharge_ramp_down: Figure = limit_figure(math.inf)
+    initial_charge: float | None = None
+    initial_discharge: float | None = None
 
     def __post_init__(self) -> None:
         self._set(name=checked_name(self.name))
         with at(f"store {self.name!r}"):
+            self._set(fixed_output=with_gaps("fixed_output", self.fixed_output))
+            for way in ("charge", "discharge"):
+                self._set(
+                    **{f"fixed_{way}": with_gaps(f"fixed_{way}", getattr(self, f"fixed_{way}"), 0)}
+                )
+                if (mw := getattr(self, f"initial_{way}")) is not None:
+                    self._set(**{f"initial_{way}": number(f"initial_{way}", mw, 0)})
             check_figures(self)
             self._set(bus=label(self.bus), **checked_labels(self.technology, self.labels))
             self._set(cyclic=flag("cyclic", self.cyclic), simultaneous=_flags(self.simultaneous))
@@ -152,13 +176,14 @@ class Storage(Frozen):
     def level_before(self) -> float | None:
         """None where it is chosen, to equal the last level."""
         if self.initial_level is None and not self.cyclic:
-            return at_period(self.level_min, 0)
+            least, most = at_period(self.level_min, 0), at_period(self.level_max, 0)
+            return min(max(least, 0.0), most)
         return self.initial_level
 
     def _check_ends(self) -> None:
         for name in ("initial_level", "final_level_min", "final_level_max"):
             if (level := getattr(self, name)) is not None:
-                self._set(**{name: number(name, level, 0)})
+                self._set(**{name: number(name, level, min(np.min(self.level_min), 0))})
         require_order(self, "final_level_min", "final_level_max")
         if self.initial_level is not None:
             require_under("initial_level", self.initial_level, "level_max", np.max(self.level_max))

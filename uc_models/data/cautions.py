@@ -2,6 +2,8 @@
 
 import logging
 
+import numpy as np
+
 from uc_models.data.problem import Problem
 from uc_models.data.unit import Unit
 
@@ -28,7 +30,7 @@ def warn_of_stuck_units(problem: Problem) -> None:
 
 
 def _cannot_stop(unit: Unit) -> bool:
-    held_high = unit.ramp_down == 0 and unit.power_before > unit.p_min + ROUNDING
+    held_high = not np.any(unit.ramp_down) and unit.power_before > unit.p_min + ROUNDING
     return not unit.must_run and (held_high or unit.shutdown_limit < unit.p_min - ROUNDING)
 
 

@@ -5,11 +5,21 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from uc_models.data import curves
-from uc_models.data.figures import Figure, at_period
-from uc_models.data.problem import Problem
-from uc_models.data.schedule import Schedule, by_unit, hours_in_state
+from uc_models.data.figures import Figure
+from uc_models.data.problem import Problem, hours_of
+from uc_models.data.schedule import Schedule, by_row, by_unit, hours_in_state
 from uc_models.data.unit import Unit
-from uc_models.data.usage import budget_uses, co2_emitted, co2_per_fuel, overrun, starts, switches
+from uc_models.data.usage import (
+    beyond_limit,
+    budget_uses,
+    co2_emitted,
+    co2_per_fuel,
+    overrun,
+    regulating,
+    start_fuel_burnt,
+    starts,
+    switches,
+)
 from uc_models.data.values import Floats, Ints
 
 
@@ -18,14 +28,10 @@ class Costs(NamedTuple):
 
     fuel: float  # Of running: the units' cost curves, and the fuel that their heat rates burn
     co2: float  # At the CO2 price, from starts too
-    variable: float  # The units' `variable_cost`
+    variable: float  # The units' `variable_cost`, and what they ask for holding reserves
     starts: float  # With their fuel, and with shutdowns
     penalties: float  # For shed load, surplus, missing reserve, overloads and broken budgets
     others: float  # Of renewables, stores and links, less the value of flexible load
-
-    @property
-    def of_units(self) -> float:
-        return self.fuel + self.co2 + self.variable + self.starts
 
 
 class UnitCosts(NamedTuple):
@@ -49,13 +55,25 @@ def unit_costs(problem: Problem, schedule: Schedule) -> UnitCosts:
     price = _prices_paid(problem)
     for row in np.flatnonzero(schedule.commitment.any(axis=1)):
         unit, mw = problem.units[row], schedule.power[row]
-        hours_on = problem.period_hours * schedule.commitment[row]
+        hours_on = hours_of(problem) * schedule.commitment[row]
         hourly = fuel_per_hour(unit, mw)
         if unit.fuel_curve:
             hourly = hourly + price[row] * curves.evaluate(unit.fuel_curve, mw)
         fuel[row] = hourly * hours_on
         if unit.variable_cost is not None:
             variable[row] = unit.variable_cost * mw * hours_on
+    if schedule.second_fuel_burnt:
+        second, dearer = (
+            by_row(schedule, schedule.second_fuel_burnt),
+            _prices_paid(problem, "second_fuel"),
+        )
+        for row in np.flatnonzero(second.any(axis=1)):
+            fuel[row] += (dearer[row] - price[row]) * second[row]
+    if problem.reserve_offers:
+        variable += by_row(schedule, _offer_costs(problem, schedule))
+    if any(each.regulation for each in problem.reserves):
+        for k, periods in enumerate(regulating(problem, schedule)):
+            variable[k] += hours_of(problem) * problem.units[k].regulation_cost * periods
     co2 = co2_emitted(problem, schedule) * problem.co2_price
     return UnitCosts(fuel, co2, variable, _start_costs(problem, schedule.commitment, price))
 
@@ -70,22 +88,43 @@ def fuel_per_hour(unit: Unit, power: Floats) -> Floats:
     return curves.evaluate(unit.cost_curve or [(0, 0)], power)
 
 
-def _prices_paid(problem: Problem) -> list[Figure]:
-    """By unit, the price of its fuel: its own, or else the fuel's."""
+def _offer_costs(problem: Problem, schedule: Schedule) -> dict[str, Floats]:
+    """By member and period, what its reserve offers ask for what it holds."""
+    costs: dict[str, Floats] = {}
+    for offer in problem.reserve_offers:
+        held = schedule.reserve_held.get(offer.reserve, {}).get(offer.member)
+        costs[offer.member] = costs.get(offer.member, 0) + _paid(problem, (offer.price, held))
+    return costs
+
+
+def _prices_paid(problem: Problem, which: str = "fuel") -> list[Figure]:
+    """By unit, the price of its "fuel" or "second_fuel": its own, or else the fuel's."""
     listed = {fuel.name: fuel.price for fuel in problem.fuels}
-    return [
-        listed.get(unit.fuel or "", 0.0) if unit.fuel_price is None else unit.fuel_price
-        for unit in problem.units
-    ]
+    pairs = ((getattr(unit, which), getattr(unit, f"{which}_price")) for unit in problem.units)
+    return [listed.get(name or "", 0.0) if own is None else own for name, own in pairs]
+
+
+def prices_with_co2(problem: Problem, which: str = "fuel") -> list[Figure]:
+    """By unit: what its "fuel" or "second_fuel" costs, with the CO2 from it."""
+    pairs = zip(_prices_paid(problem, which), co2_per_fuel(problem, which).tolist(), strict=True)
+    return [price + co2 * problem.co2_price if co2 else price for price, co2 in pairs]
 
 
 def fuel_prices(problem: Problem) -> list[Figure]:
-    """By unit: what its fuel costs, with the CO2 from it."""
+    """By unit: what the cheaper of its fuels costs, with the CO2 from it."""
+    prices = zip(
+        problem.units,
+        prices_with_co2(problem),
+        prices_with_co2(problem, "second_fuel"),
+        strict=True,
+    )
     return [
-        price + co2 * problem.co2_price if unit.fuel_curve or unit.start_fuel else 0.0
-        for unit, price, co2 in zip(
-            problem.units, _prices_paid(problem), co2_per_fuel(problem).tolist(), strict=True
-        )
+        np.minimum(first, second)
+        if unit.second_fuel
+        else first
+        if unit.fuel_curve or unit.start_fuel
+        else 0.0
+        for unit, first, second in prices
     ]
 
 
@@ -102,7 +141,9 @@ def _start_costs(problem: Problem, commitment: Ints, fuel_price: list[Figure]) -
         unit = problem.units[row]
         reached = [cost for lag, cost in unit.start_steps if lag <= hours_off[row, t] + 1e-6]
         totals[row, t] += reached[-1] if reached else unit.start_steps[0][1]
-        totals[row, t] += unit.start_fuel * at_period(fuel_price[row], t)
+    burnt = start_fuel_burnt(problem, commitment)
+    for row in np.flatnonzero(burnt.any(axis=1)).tolist():
+        totals[row] += burnt[row] * fuel_price[row]
     return totals
 
 
@@ -118,6 +159,8 @@ def penalty_costs(problem: Problem, schedule: Schedule) -> dict[str, Floats]:
         "reserve shortfall": [(problem.reserve_shortfall_price, missing_reserve), *products],
         "overload": [(each.overload_price, schedule.overload.get(each.name)) for each in limits],
     }
+    if soft := [each for each in problem.output_limits if each.violation_price is not None]:
+        priced["output limit"] = [(x.violation_price, beyond_limit(x, schedule)) for x in soft]
     overruns = np.zeros(problem.periods)
     for budget, used in zip(problem.budgets, budget_uses(problem, schedule), strict=True):
         overruns[(budget.last_period or 0) - 1] += (budget.price or 0) * overrun(budget, used)
@@ -140,7 +183,11 @@ def other_costs(problem: Problem, schedule: Schedule) -> dict[tuple[str, str], F
         flow = schedule.flow[link.name]
         sent = flow if link.signed else np.maximum(flow, -flow / link.efficiency)
         priced["link", link.name] = [(link.cost, sent)]
-    return {key: _paid(problem, *each) for key, each in priced.items()}
+    offers, holds = _offer_costs(problem, schedule), ("renewable", "store")
+    return {
+        (kind, name): _paid(problem, *each) + (offers.get(name, 0) if kind in holds else 0)
+        for (kind, name), each in priced.items()
+    }
 
 
 def _paid(problem: Problem, *priced: tuple[Figure | None, Floats | None]) -> Floats:
@@ -148,7 +195,7 @@ def _paid(problem: Problem, *priced: tuple[Figure | None, Floats | None]) -> Flo
     hourly = (
         price * amount for price, amount in priced if price is not None and amount is not None
     )
-    return problem.period_hours * sum(hourly, np.zeros(problem.periods))
+    return hours_of(problem) * sum(hourly, np.zeros(problem.periods))
 
 
 def segment_points(unit: Unit, segments: int) -> curves.Points:

@@ -1,6 +1,6 @@
 """Fields that take a number, or one for each period."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import MISSING, field, fields
 from functools import cache
 from numbers import Real
@@ -9,7 +9,15 @@ from typing import Any, TypeVar
 import numpy as np
 
 from uc_models.data.errors import InputError
-from uc_models.data.values import LARGEST, Floats, in_full, number, series, unchecked_copy
+from uc_models.data.values import (
+    LARGEST,
+    Floats,
+    in_full,
+    number,
+    read_only,
+    series,
+    unchecked_copy,
+)
 
 Figure = Any  # A float, or a read-only array with one a period. Any sequence may be given.
 Item = TypeVar("Item")
@@ -26,6 +34,25 @@ def signed_figure(default: Any = MISSING) -> Any:
 def limit_figure(default: Any = MISSING, *, least: float = 0) -> Any:
     """Infinity stands for no limit."""
     return figure(default, least=least, most=np.inf)
+
+
+def bound_figure() -> Any:
+    """A least or a most of either sign. None, or infinity in some periods, stands for no limit."""
+    return figure(None, least=-np.inf, most=np.inf)
+
+
+def with_gaps(what: str, given: Any, least: float = -LARGEST) -> Floats | None:
+    """A series in which None, kept as NaN, leaves a period free."""
+    if given is None:
+        return None
+    if isinstance(given, str | dict) or not isinstance(given, Iterable):
+        raise InputError(f"{what} must be a list with one value a period, not {given!r:.40}")
+    return read_only(
+        [
+            np.nan if each is None or each != each else number(f"{what} in period {t}", each, least)
+            for t, each in enumerate(given, 1)
+        ]
+    )
 
 
 def as_figure(what: str, value: Any, least: float = 0, most: float = LARGEST) -> Figure:

@@ -18,7 +18,17 @@ from uc_models.data.figures import (
     signed_figure,
 )
 from uc_models.data.graph import bridges, islands
-from uc_models.data.values import Floats, Frozen, Ints, checked_name, flag, number, require_unique
+from uc_models.data.values import (
+    Floats,
+    Frozen,
+    Ints,
+    checked_name,
+    checked_weights,
+    flag,
+    label,
+    number,
+    require_unique,
+)
 
 MAX_BUSES = 30_000
 MAX_LINES = 50_000
@@ -91,6 +101,8 @@ class Link(Frozen):
     `p_min` is `-p_max` unless given. Either way, `efficiency` of what is sent arrives, and each
     MWh sent has its `cost`. If it is `signed`, as in PyPSA, the target gets `efficiency` times the
     flow and the cost is `cost` times the flow, whatever their signs and sizes.
+
+    Its ramps are MW per hour, and tie period 1 only to an `initial_flow` that is given.
     """
 
     name: str
@@ -102,6 +114,9 @@ class Link(Frozen):
     efficiency: Figure = signed_figure(1.0)
     cost: Figure = signed_figure(0.0)
     signed: bool = False
+    ramp_up: Figure = limit_figure(math.inf)
+    ramp_down: Figure = limit_figure(math.inf)
+    initial_flow: float | None = None
 
     def __post_init__(self) -> None:
         self._set(name=checked_name(self.name))
@@ -111,6 +126,8 @@ class Link(Frozen):
             if self.source == self.target:
                 raise InputError(f"it runs from bus {self.source!r} to itself")
             self._set(signed=flag("signed", self.signed))
+            if self.initial_flow is not None:
+                self._set(initial_flow=number("initial_flow", self.initial_flow))
             if not self.signed:
                 self._set(efficiency=as_figure("efficiency", self.efficiency, most=1))
                 if not np.all(self.efficiency):
@@ -122,6 +139,29 @@ class Link(Frozen):
     @property
     def least_flow(self) -> Figure:
         return -self.p_max if self.p_min is None else self.p_min
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Port(Frozen):
+    """A further bus of a `link` or a `unit`, which so converts between carriers.
+
+    The bus gets `efficiency` times the link's flow or the unit's output. Below zero it is an input.
+    """
+
+    name: str
+    bus: str
+    efficiency: Figure = signed_figure()
+    _: KW_ONLY
+    link: str | None = None
+    unit: str | None = None
+
+    def __post_init__(self) -> None:
+        self._set(name=checked_name(self.name))
+        with at(f"port {self.name!r}"):
+            check_figures(self)
+            self._set(bus=checked_name(self.bus), link=label(self.link), unit=label(self.unit))
+            if (self.link is None) == (self.unit is None):
+                raise InputError("name either its link or its unit")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -139,18 +179,7 @@ class Interface(Frozen):
         self._set(name=checked_name(self.name))
         with at(f"interface {self.name!r}"):
             check_figures(self)
-            try:
-                pairs = list(
-                    self.weights.items() if isinstance(self.weights, Mapping) else self.weights
-                )
-                pairs = [(name, weight) for name, weight in pairs]
-            except (TypeError, ValueError):
-                raise InputError("weights must give a number for each line or link") from None
-            weights = tuple(
-                (checked_name(name), number(f"the weight of {name!r}", w)) for name, w in pairs
-            )
-            require_unique("members", (name for name, _ in weights))
-            self._set(weights=weights)
+            self._set(weights=(weights := checked_weights(self.weights, "line or link")))
             if not weights or (self.most is None and self.least is None):
                 raise InputError("it needs a line or a link, and a most or a least")
             require_order(self, "least", "most")
@@ -171,6 +200,7 @@ class Network(Frozen):
     interfaces: Sequence[Interface] = ()
     contingencies: Sequence[str] | str = ()
     base_mva: float = 100.0
+    ports: Sequence[Port] = ()
 
     def __post_init__(self) -> None:
         for key, (kind, _) in PARTS.items():
@@ -195,6 +225,11 @@ class Network(Frozen):
         for interface in self.interfaces:
             with at(f"interface {interface.name!r}"):
                 require_known(dict(interface.weights), names, "line or link")
+        require_unique("ports", (port.name for port in self.ports))
+        for port in self.ports:
+            with at(f"port {port.name!r}"):
+                require_known([port.bus], buses, "bus")
+                require_known(filter(None, [port.link]), {x.name for x in self.links}, "link")
         self._check_contingencies()
 
     @property
@@ -228,6 +263,7 @@ PARTS = {
     "lines": (Line, "line"),
     "links": (Link, "link"),
     "interfaces": (Interface, "interface"),
+    "ports": (Port, "port"),
 }
 
 

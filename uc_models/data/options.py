@@ -99,6 +99,8 @@ def as_run_sees_it(problem: Problem, options: Mapping[str, Any]) -> Problem:
     if problem.network and options.get("network") == "base":
         given["network"] = replace(problem.network, contingencies=())
     elif problem.network and options.get("network") == "none":
+        if problem.network.ports:
+            raise InputError("the network cannot be left out: its ports convert between its buses")
         given["network"] = None
         given["reserves"] = [
             replace(each, zone=None, members=sorted(members_of(problem, each)))

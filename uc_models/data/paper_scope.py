@@ -7,6 +7,7 @@ import numpy as np
 
 from uc_models.data import curves
 from uc_models.data.errors import InputError
+from uc_models.data.extensions import extensions_of
 from uc_models.data.problem import Problem
 from uc_models.data.unit import Unit
 
@@ -27,6 +28,7 @@ def require_within_the_paper(problem: Problem) -> None:
 def _beyond_the_paper(problem: Problem) -> Iterator[str]:
     lists = ("renewables", "storage", "flexible_loads", "budgets", "reserves", "network")
     yield from (key for key in lists if getattr(problem, key))
+    yield from extensions_of(problem)
     prices = ("shed_price", "surplus_price", "reserve_shortfall_price")
     yield from (key for key in prices if getattr(problem, key) is not None)
     if problem.period_hours != 1:
@@ -39,8 +41,8 @@ def _beyond_its_plants(unit: Unit) -> Iterator[str]:
     """A limit that can never bind is no limit."""
     span = unit.p_max - unit.p_min
     beyond = {
-        "ramp_up": unit.ramp_up < span,
-        "ramp_down": unit.ramp_down < span,
+        "ramp_up": np.min(unit.ramp_up) < span,
+        "ramp_down": np.min(unit.ramp_down) < span,
         "startup_limit": unit.startup_limit < unit.p_max,
         "shutdown_limit": unit.shutdown_limit < unit.p_max,
         "must_run": unit.must_run,

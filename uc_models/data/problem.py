@@ -8,7 +8,9 @@ from uc_models.data.assets import FlexibleLoad, Renewable, Series, Storage
 from uc_models.data.errors import InputError, at, require_known
 from uc_models.data.figures import Figure, as_figure, figure, series_of
 from uc_models.data.network import PARTS, Network, bus_loads
-from uc_models.data.provisions import Budget, Fuel, Reserve
+from uc_models.data.provisions import Budget, Fuel, OutputLimit, Reserve, ReserveOffer
+from uc_models.data.services import check_services
+from uc_models.data.trajectories import require_time_for_trajectories
 from uc_models.data.unit import Unit, in_whole_minutes
 from uc_models.data.values import (
     Floats,
@@ -36,6 +38,8 @@ COLLECTIONS = {
     "fuels": (Fuel, "fuel"),
     "budgets": (Budget, "budget"),
     "reserves": (Reserve, "reserve"),
+    "reserve_offers": (ReserveOffer, "reserve offer"),
+    "output_limits": (OutputLimit, "output limit"),
 }
 
 
@@ -48,7 +52,9 @@ class Problem(Frozen):
     told to ignore or to cut off, which its results record.
 
     `period_hours` is by default the spacing of `timestamps`, or else of the time index of a
-    pandas `demand`, or else 1.
+    pandas `demand`, or else 1. With a `period_weight`, each period lasts so many times
+    `period_hours` in all costs, energy, fuel and stores' levels. Units' times and all ramps still
+    count each period as `period_hours`.
     """
 
     units: tuple[Unit, ...]
@@ -69,6 +75,9 @@ class Problem(Frozen):
     co2_price: Figure = figure(0.0)
     surplus_price: Figure | None = figure(None)
     network: Network | None
+    reserve_offers: tuple[ReserveOffer, ...]
+    output_limits: tuple[OutputLimit, ...]
+    period_weight: Floats | None
     name: str = field(compare=False)
     read_with: Mapping[str, str] = field(compare=False)
 
@@ -94,10 +103,20 @@ class Problem(Frozen):
         surplus_price: Figure | None = None,
         network: Network | None = None,
         read_with: Mapping[str, str] | None = None,
+        reserve_offers: Sequence[ReserveOffer] = (),
+        output_limits: Sequence[OutputLimit] = (),
+        period_weight: Series | None = None,
     ) -> None:
         self._set(units=tuple(units), renewables=tuple(renewables), name=str(name))
         self._set(storage=tuple(storage), flexible_loads=tuple(flexible_loads))
         self._set(fuels=tuple(fuels), budgets=tuple(budgets), reserves=tuple(reserves))
+        self._set(reserve_offers=tuple(reserve_offers), output_limits=tuple(output_limits))
+        weights = (
+            period_weight
+            if period_weight is None
+            else series("period_weight", period_weight, least=1e-6)
+        )
+        self._set(period_weight=weights)
         self._set(read_with=dict(read_with or {}))
         timestamps = None if timestamps is None else tuple(map(time_label, timestamps))
         self._set(demand=series("demand", demand))
@@ -121,9 +140,13 @@ class Problem(Frozen):
         self._check_members()
         self._check_references()
         self._check_network(network)
+        self._check_plants_named()
+        check_services(self.reserves, self.reserve_offers, self.unit_names)
         if round(self.period_hours * 60) % 3:
             # No decimal states such a period, and 0.1667 h must not reach into a third one.
             self._set(units=tuple(map(in_whole_minutes, self.units)))
+        for unit in self.units:
+            require_time_for_trajectories(unit, self.period_hours)
 
     @staticmethod
     def from_frames(
@@ -182,7 +205,7 @@ class Problem(Frozen):
         require_unique("units or renewables", self.unit_names + self.renewable_names)
         plants = (*self.unit_names, *self.renewable_names, *(each.name for each in self.storage))
         require_unique("units, renewables or stores", plants)
-        for key in ("flexible_loads", "fuels", "budgets", "reserves"):
+        for key in list(COLLECTIONS)[3:]:
             require_unique(key.replace("_", " "), (each.name for each in getattr(self, key)))
         self._check_lengths(lengths)
 
@@ -198,7 +221,7 @@ class Problem(Frozen):
         for unit in self.units:
             if unit.fuel_curve or unit.start_fuel:  # For any other unit the fuel is a label.
                 with at(f"unit {unit.name!r}"):
-                    require_known([unit.fuel or ""], fuels, "fuel")
+                    require_known(filter(None, [unit.fuel, unit.second_fuel]), fuels, "fuel")
         for load in (each for each in self.flexible_loads if each.while_on is not None):
             with at(f"flexible load {load.name!r}"):
                 require_known([load.while_on or ""], units, "unit")
@@ -215,6 +238,15 @@ class Problem(Frozen):
         for reserve in self.reserves:
             with at(f"reserve {reserve.name!r}"):
                 require_known(reserve.members or (), holders, "unit, store or renewable")
+
+    def _check_plants_named(self) -> None:
+        plants = {each.name for each in self.storage} | {*self.unit_names, *self.renewable_names}
+        for limit in self.output_limits:
+            with at(f"output limit {limit.name!r}"):
+                require_known(dict(limit.weights), plants, "unit, store or renewable")
+        for port in (x for x in things_of(self, "ports") if x.unit is not None):
+            with at(f"port {port.name!r}"):
+                require_known([port.unit], plants & {*self.unit_names}, "unit")
 
     def _check_network(self, network: Network | None) -> None:
         """With none, a bus is a label."""
@@ -269,6 +301,12 @@ def members_of(problem: Problem, group: Budget | Reserve) -> set[str]:
         return named & {each.name for each in plants if (each.bus or only) in within}
     fuels = named - {*problem.unit_names, *problem.renewable_names}
     return (named - fuels) | {unit.name for unit in problem.units if unit.fuel in fuels}
+
+
+def hours_of(problem: Problem) -> Figure:
+    """How long each period lasts in costs, energy, fuel and levels. Without weights, one number."""
+    weight = problem.period_weight
+    return problem.period_hours if weight is None else problem.period_hours * weight
 
 
 def things_of(problem: Problem, key: str) -> tuple[Any, ...]:

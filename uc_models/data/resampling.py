@@ -12,18 +12,20 @@ from uc_models.data.network import PARTS
 from uc_models.data.options import as_run_sees_it
 from uc_models.data.problem import COLLECTIONS, Problem
 from uc_models.data.times import moments_of
+from uc_models.data.trajectories import TRAJECTORIES
 from uc_models.data.values import Floats, time_label, unchecked_copy
 
 Known = Callable[[str, Any], dict[str, Any]]
 
 
 def in_longer_periods(problem: Problem, step: int) -> Problem:
-    """One bus, with each series as its means over so many periods. It is no exact problem."""
+    """A rough likeness: each series as its means over so many periods, on one bus if it can be."""
 
     def means(values: Floats) -> Floats:
         return np.pad(values, (0, -len(values) % step), "edge").reshape(-1, step).mean(axis=1)
 
-    coarse = _resampled(as_run_sees_it(problem, {"network": "none"}), means)
+    converts = problem.network and problem.network.ports
+    coarse = _resampled(as_run_sees_it(problem, {"network": "base" if converts else "none"}), means)
     budgets = tuple(
         replace(
             each,
@@ -34,6 +36,9 @@ def in_longer_periods(problem: Problem, step: int) -> Problem:
     )
     return unchecked_copy(
         coarse,
+        units=tuple(
+            unchecked_copy(x, startup_trajectory=(), shutdown_trajectory=()) for x in coarse.units
+        ),
         budgets=budgets,
         # With no switch between charging and discharging, a store may cycle within a long period.
         storage=tuple(unchecked_copy(each, simultaneous=True) for each in coarse.storage),
@@ -61,8 +66,16 @@ def in_shorter_periods(problem: Problem, steps: int, known: Known | None = None)
         )
         for each in problem.budgets
     )
+    fine = _resampled(problem, lambda values: np.repeat(values, steps), known)
+    units = (
+        unchecked_copy(
+            unit, **{x: tuple(np.repeat(getattr(unit, x), steps).tolist()) for x in TRAJECTORIES}
+        )
+        for unit in fine.units
+    )
     return unchecked_copy(
-        _resampled(problem, lambda values: np.repeat(values, steps), known),
+        fine,
+        units=tuple(units),
         budgets=budgets,
         period_hours=hours,
         timestamps=problem.timestamps if steps == 1 else stamps,

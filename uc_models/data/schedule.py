@@ -26,7 +26,15 @@ SHORTFALLS = ("shed", "reserve_shortfall", "reserve_down_shortfall")
 BY_PERIOD = ("commitment", "power", "renewable_power", *SHORTFALLS, "surplus")
 STORAGE_SERIES = ("storage_charge", "storage_discharge", "storage_level", "storage_spill")
 NETWORK_SERIES = ("bus_shed", "bus_surplus", "flow", "overload")
-NAMED_SERIES = (*STORAGE_SERIES, "flexible_load", "reserve_held", "reserve_short", *NETWORK_SERIES)
+UNIT_SERIES = ("trajectory_power", "second_fuel_burnt", "regulating")
+NAMED_SERIES = (
+    *STORAGE_SERIES,
+    "flexible_load",
+    "reserve_held",
+    "reserve_short",
+    *NETWORK_SERIES,
+    *UNIT_SERIES,
+)
 Named = Mapping[str, Any] | None
 
 
@@ -38,6 +46,9 @@ class Schedule(Frozen):
     `reserve_held` each product to its members'. `storage_level` is MWh at the period's end.
     `flow` leaves the source of each line and link. Series of buses and overloads that are all
     zero are left out.
+
+    By unit, `trajectory_power` is what it gives while off, on the way to a start or from a stop.
+    `second_fuel_burnt` is that part of its fuel, and `regulating` is 1 while it regulates.
     """
 
     units: tuple[str, ...]
@@ -60,6 +71,9 @@ class Schedule(Frozen):
     bus_surplus: ByName
     flow: ByName
     overload: ByName
+    trajectory_power: ByName
+    second_fuel_burnt: ByName
+    regulating: ByName
 
     def __init__(
         self,
@@ -84,6 +98,9 @@ class Schedule(Frozen):
         bus_surplus: Named = None,
         flow: Named = None,
         overload: Named = None,
+        trajectory_power: Named = None,
+        second_fuel_burnt: Named = None,
+        regulating: Named = None,
     ) -> None:
         given = locals()
         self._set(units=tuple(units), renewables=tuple(renewables))
@@ -135,7 +152,8 @@ class Schedule(Frozen):
         ]
         names = [*self.units, *(name for _, name, _ in others)]
         kinds = ["thermal"] * len(self.units) + [kind for kind, _, _ in others]
-        power = np.vstack([self.power, *(mw for _, _, mw in others)])
+        given = self.power + by_row(self, self.trajectory_power)
+        power = np.vstack([given, *(mw for _, _, mw in others)])
         return pd.DataFrame(
             {
                 "unit": np.repeat(names, self.periods),
@@ -215,6 +233,7 @@ def _require_its_names(problem: Problem, schedule: Schedule) -> None:
         (["storage_spill"], problem.storage, "store", False),
         (["flexible_load"], problem.flexible_loads, "flexible load", True),
         (["reserve_held", "reserve_short"], problem.reserves, "reserve", False),
+        (UNIT_SERIES, problem.units, "unit", False),
         *_network_names(problem),
     ):
         for field in fields:
@@ -249,6 +268,14 @@ def joined(parts: Sequence[Schedule]) -> Schedule:
     series: dict[str, Any] = {n: np.hstack([getattr(part, n) for part in parts]) for n in BY_PERIOD}
     series |= {n: end_to_end([getattr(part, n) for part in parts], lengths) for n in NAMED_SERIES}
     return replace(parts[0], **series)
+
+
+def by_row(schedule: Schedule, named: Mapping[str, Any]) -> Floats:
+    """Series by name as an array by unit and period, with zeros for the units that have none."""
+    values = np.zeros(schedule.power.shape)
+    for row, name in enumerate(schedule.units if named else ()):
+        values[row] = named.get(name, 0)
+    return values
 
 
 def by_unit(problem: Problem, field: str) -> Floats:

@@ -10,12 +10,13 @@ from typing import Any
 import numpy as np
 
 from uc_models.data import curves
-from uc_models.data.errors import InputError, at
+from uc_models.data.errors import InputError, at, require_choice
 from uc_models.data.figures import (
     Figure,
     as_figure,
     check_figures,
     figure,
+    limit_figure,
     require_one_length,
     require_order,
     series_of,
@@ -38,6 +39,7 @@ from uc_models.data.values import (
     whole_number,
 )
 
+FUEL_SWITCHING = ("blend", "while on", "while off")
 Pairs = tuple[tuple[float, float], ...]
 
 
@@ -48,7 +50,8 @@ class Unit(Frozen):
     The fuel cost per hour is `a + b*p + c*p**2`, or `cost_curve` as (MW, cost) points, or both.
     Starts cost `hot_start` and `cold_start`, or `start_costs` as (hours off, cost) steps.
     `initial_state` is the hours on (positive) or off (negative) before period 1.
-    `availability` is the share of `p_max` at hand in each period. Ramps are in MW per hour.
+    `availability` is the share of `p_max` at hand in each period. Ramps are in MW per hour, and
+    may vary by period.
 
     On top of that come `variable_cost` per MWh, and the `fuel` that it burns: `heat_rate` per MWh,
     as one number or as (MW, average rate) points, or `incremental_heat_rates` as (MW, rate up to
@@ -60,7 +63,19 @@ class Unit(Frozen):
     `technology` and `labels`, such as `{"owner": "Northern"}`, group the results and change none.
     Renewables, stores and flexible loads have them too.
 
-    Only `simulate` reads the last three. `forced_outage_rate` is the share of time that the unit
+    `startup_trajectory` is the MW in each of the periods that lead up to a start, and
+    `shutdown_trajectory` in those after a stop. `next_start` is the hours from the last period's
+    beginning to a start beyond the horizon, whose trajectory may reach into it.
+
+    `cold_start_fuel` has (hours off, fuel) steps, on top of `start_fuel`. A `second_fuel` takes the
+    first one's place, as `fuel_switching` allows: in a "blend", from period to period "while on",
+    or only "while off". With `initially_on_second_fuel`, that is what its present run burns.
+
+    While it holds a regulation product, its output and all its reserves lie within
+    `regulation_min` and `regulation_max`, and it costs `regulation_cost` an hour.
+    `fixed_regulation` has 1, 0 or None for each period.
+
+    Only `simulate` reads three more. `forced_outage_rate` is the share of time that the unit
     is out, and `repair_time` the mean hours of an outage. `quick_start` says whether it may start
     outside the day's plan; by default it may if both its minimum times are under three hours.
     """
@@ -81,8 +96,8 @@ class Unit(Frozen):
     cold_start: float | None = field(default=None, compare=False)
     t_cold: float | None = field(default=None, compare=False)
     start_costs: Sequence[tuple[float, float]] = field(default=(), compare=False)
-    ramp_up: float = math.inf
-    ramp_down: float = math.inf
+    ramp_up: Figure = limit_figure(math.inf)
+    ramp_down: Figure = limit_figure(math.inf)
     startup_limit: float = math.inf
     shutdown_limit: float = math.inf
     must_run: bool = False
@@ -108,6 +123,18 @@ class Unit(Frozen):
     forced_outage_rate: float = 0.0
     repair_time: float | None = None
     quick_start: bool | None = None
+    startup_trajectory: Sequence[float] = ()
+    shutdown_trajectory: Sequence[float] = ()
+    next_start: float | None = None
+    cold_start_fuel: Sequence[tuple[float, float]] = ()
+    second_fuel: str | None = None
+    second_fuel_price: Figure | None = figure(None)
+    fuel_switching: str = "blend"
+    initially_on_second_fuel: bool = False
+    regulation_min: Figure | None = figure(None)
+    regulation_max: Figure | None = figure(None)
+    regulation_cost: Figure = figure(0.0)
+    fixed_regulation: Sequence[float | None] | Floats | None = None
     # What the fields above come to, whichever way they were given.
     start_steps: Pairs = field(init=False, repr=False)
     power_before: float = field(init=False, repr=False)
@@ -115,6 +142,10 @@ class Unit(Frozen):
     capacity_before: float = field(init=False, repr=False, compare=False)
     # Whether a must-run unit that begins off is excused by an outage before this window
     had_outage: bool = field(init=False, repr=False, compare=False, default=False)
+    # Before this window: the up and down ramp that its averaged reserves took, and its `minimum`
+    ramp_use_before: Sequence[float] | None = field(
+        init=False, repr=False, compare=False, default=None
+    )
     fuel_curve: Pairs = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
@@ -128,6 +159,8 @@ class Unit(Frozen):
             self._check_start_costs()
             self._check_periods()
             self._check_operation()
+            self._check_trajectories()
+            self._check_further_fuel()
 
     @property
     def quadratic(self) -> tuple[float, float, float] | None:
@@ -136,7 +169,7 @@ class Unit(Frozen):
     def _check_limits(self) -> None:
         for name in ("p_max", "p_min", "min_up", "min_down"):
             self._set(**{name: number(name, getattr(self, name), 0)})
-        for name in ("ramp_up", "ramp_down", "startup_limit", "shutdown_limit"):
+        for name in ("startup_limit", "shutdown_limit"):
             self._set(**{name: number(name, getattr(self, name), 0, infinite=True)})
         if self.p_min > self.p_max:
             raise InputError(
@@ -209,10 +242,33 @@ class Unit(Frozen):
             raise InputError("it has a heat rate or start_fuel, but names no fuel")
 
     def _check_periods(self) -> None:
-        if self.fixed_status is not None:
-            self._set(fixed_status=_statuses(self.fixed_status))
+        for name in ("fixed_status", "fixed_regulation"):
+            if (given := getattr(self, name)) is not None:
+                self._set(**{name: _statuses(name, given)})
         check_figures(self)
         require_order(self, "minimum", "p_max")
+        require_order(self, "regulation_min", "regulation_max")
+
+    def _check_trajectories(self) -> None:
+        for name in ("startup_trajectory", "shutdown_trajectory"):
+            if not (isinstance(given := getattr(self, name), tuple) and not given):
+                self._set(**{name: tuple(series(name, given).tolist())})
+        if self.next_start is not None:
+            self._set(next_start=number("next_start", self.next_start, 1e-6))
+
+    def _check_further_fuel(self) -> None:
+        steps = _pairs("cold_start_fuel", self.cold_start_fuel, "hours off", "fuel")
+        self._set(cold_start_fuel=steps, second_fuel=label(self.second_fuel))
+        self._set(
+            initially_on_second_fuel=flag("initially_on_second_fuel", self.initially_on_second_fuel)
+        )
+        require_choice("fuel_switching", self.fuel_switching, FUEL_SWITCHING)
+        if any(a[0] >= b[0] or a[1] > b[1] for a, b in pairwise([(-1, 0), *steps])):
+            raise InputError("cold_start_fuel must rise from 0, in its hours and in its fuel")
+        if (steps or self.second_fuel) and not self.fuel_curve:
+            raise InputError("cold_start_fuel and second_fuel need a fuel and its heat rate")
+        if self.second_fuel is not None and self.second_fuel == self.fuel:
+            raise InputError(f"its second_fuel is its fuel, {self.fuel!r}")
 
     def _check_operation(self) -> None:
         self._set(forced_outage_rate=number("forced_outage_rate", self.forced_outage_rate, 0))
@@ -290,12 +346,12 @@ def _pairs(
     return tuple((number(f"{what} {first}", x, 0), value(y)) for x, y in pairs)
 
 
-def _statuses(given: Any) -> Floats:
+def _statuses(what: str, given: Any) -> Floats:
     """With NaN where the unit is free."""
     if isinstance(given, str | dict) or not isinstance(given, Iterable):
-        raise InputError(f"fixed_status must be a list with one value a period, not {given!r:.40}")
+        raise InputError(f"{what} must be a list with one value a period, not {given!r:.40}")
     values = [math.nan if each is None or each != each else each for each in given]
     for t, value in enumerate(values, 1):
         if value is not math.nan and value not in (0, 1):
-            raise InputError(f"fixed_status in period {t} must be 1, 0 or none, not {value!r:.40}")
+            raise InputError(f"{what} in period {t} must be 1, 0 or none, not {value!r:.40}")
     return read_only(values)

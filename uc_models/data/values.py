@@ -140,6 +140,20 @@ def checked_name(value: Any) -> str:
     return str(value)
 
 
+def checked_weights(given: Any, noun: str) -> tuple[tuple[str, float], ...]:
+    """Names with their factors, from a mapping or from pairs."""
+    try:
+        pairs = [
+            (name, weight)
+            for name, weight in (given.items() if isinstance(given, Mapping) else given)
+        ]
+    except (TypeError, ValueError):
+        raise InputError(f"weights must give a number for each {noun}") from None
+    weights = tuple((checked_name(x), number(f"the weight of {x!r}", w)) for x, w in pairs)
+    require_unique("members", (name for name, _ in weights))
+    return weights
+
+
 def label(value: Any) -> str | None:
     return None if value is None else checked_name(value)
 

@@ -38,6 +38,7 @@ def copper_plate_of(
     low, high, _ = terms.bounds
     values = np.clip(0, low, high) if values is None else padded(values, len(low))
     cost, loose = terms.cost, ~terms.in_own_rows
+    loose[terms.total_columns] = False  # The units decide those.
     gives = system.energy.mw.by_column(-1, len(low))  # MW, for each unit of a column
     if multipliers is not None and not system.is_copper_plate:
         multipliers = padded(multipliers, len(terms.low))

@@ -78,7 +78,7 @@ def prices_in(
         quotes = quotes if capped else [quote._replace(cap=np.inf) for quote in quotes]
         quotes = [quote for quote in quotes if quote.field != "energy" or not system.separator]
         for quote, cost in zip(quotes, _costs(quotes, matrix, optimum, rows_of), strict=True):
-            series = cost / system.hours if quote.spread is None else cost * quote.spread
+            series = cost / _hours(system, quote) if quote.spread is None else cost * quote.spread
             if quote.field == "energy":
                 found["energy"] += list(series.reshape(-1, len(system.periods)))
             elif quote.name is None:
@@ -115,6 +115,10 @@ def prices_at(system: System, multipliers: Floats, congestion: Floats | float = 
             named[quote.name] = named.get(quote.name, 0) + series
     at_buses, binding = _lmps(system, multipliers)
     return _priced(system, found, at_buses + congestion / system.hours, binding)
+
+
+def _hours(system: System, quote: Quote) -> Floats:
+    return np.resize(system.hours, len(quote.rule.period))
 
 
 def _lmps(system: System, multipliers: Floats) -> tuple[Floats, list[BindingLimit]]:

@@ -14,6 +14,7 @@ from uc_models.data.usage import fuel_and_co2
 from uc_models.io.results.verifying import origin_of
 from uc_models.markets.pricing import prices_by_rule
 from uc_models.model.compiling import compile_fleet
+from uc_models.model.cost_curves import excess_of_segments, own_curve
 from uc_models.model.features import describe
 from uc_models.model.schedules import solution_of
 
@@ -30,21 +31,23 @@ def to_result(
     if violations := check(problem, schedule):
         more = f", and {len(violations) - 1} more: see `check`" * (len(violations) > 1)
         raise InputError(f"the schedule breaks a rule: {violations[0]}{more}")
-    schedule, fleet = aligned(problem, schedule), compile_fleet(problem, options.segments)
-    costs = true_costs(problem, schedule)
-    on_segments = fleet.cost(schedule.commitment == 1, fleet.above(schedule))
+    schedule, curves = (
+        aligned(problem, schedule),
+        [own_curve(x, options.segments) for x in problem.units],
+    )
+    cost = sum(true_costs(problem, schedule))
     result = Result(
         status="feasible",
         schedule=schedule,
-        cost=sum(costs),
-        objective=sum(costs) - costs.of_units + on_segments,
+        cost=cost,
+        objective=cost + excess_of_segments(problem, schedule, curves),
         options=as_recorded(options) | {"method": "given"},
         versions=origin_of(problem, edited=False),
         problem=problem,
         **fuel_and_co2(problem, schedule),
     )
     if options.prices:
-        system = describe(fleet)
+        system = describe(compile_fleet(problem, curves=curves))
         found = prices_by_rule(system, solution_of(system, schedule), options, options.time_limit)
         result = replace(result, prices=found.prices, binding_limits=tuple(found.binding_limits))
     return replace(result, seconds=time.monotonic() - began)

@@ -7,9 +7,9 @@ cost. Tangents are added where the schedules run, until that bound is close enou
 from collections.abc import Callable
 from contextlib import suppress
 
-from uc_models.data.costs import true_costs
 from uc_models.data.result import Progress
 from uc_models.dispatch.economic import dispatch
+from uc_models.model.cost_curves import excess_of_segments, own_curve
 from uc_models.model.schedules import schedule_of
 from uc_models.model.system import Solution, System
 from uc_models.model.tangents import Tangents
@@ -24,7 +24,7 @@ def solve_exactly(run: Run, method: Callable[[Run], None]) -> None:
     tangents = Tangents(run.system, run.options.segments)
     if start := run.best.solution:  # It was priced on the segments.
         run.history.clear()
-        run.keep(run.best._replace(objective=_true_objective(run.system, start)), "start")
+        run.keep(run.best._replace(objective=_true_objective(run, start)), "start")
     while True:
         found = _solve_on(tangents.under(), run, method)
         if found is None:
@@ -63,12 +63,14 @@ def _solve_on(system: System, outer: Run, method: Callable[[Run], None]) -> Solu
 
 
 def _offer(run: Run, solution: Solution, source: str) -> None:
-    run.offer(solution, source, _true_objective(run.system, solution))
+    run.offer(solution, source, _true_objective(run, solution))
 
 
-def _true_objective(system: System, solution: Solution) -> float:
-    of_units = true_costs(system.problem, schedule_of(system, solution)).of_units
-    return system.objective(solution) - system.fleet.cost(solution.on, solution.above) + of_units
+def _true_objective(run: Run, solution: Solution) -> float:
+    system = run.system
+    curves = [own_curve(unit, run.options.segments) for unit in system.problem.units]
+    excess = excess_of_segments(system.problem, schedule_of(system, solution), curves)
+    return system.objective(solution) - excess
 
 
 def _dispatch_exactly(run: Run, tangents: Tangents, solution: Solution) -> Solution:

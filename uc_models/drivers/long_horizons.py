@@ -14,14 +14,14 @@ WINDOW, LOOKAHEAD = 24, 12  # Hours
 
 def is_long(run: Run) -> bool:
     """Whether windows would give this run a good schedule sooner than its own method would."""
-    hours = run.fleet.periods * run.system.hours
+    hours = run.fleet.periods * run.fleet.problem.period_hours
     may_use_windows = run.options.method in ("auto", "fast") and not run.options.exact
     return may_use_windows and hours > LONG and run.fleet.room.size > MANY_CELLS
 
 
 def solve_in_windows_first(run: Run) -> None:
     """Offer the run what `fast` finds in daily windows, and the bound from their multipliers."""
-    hours = run.system.hours
+    hours = run.fleet.problem.period_hours
     window, lookahead = (max(round(each / hours), 1) * hours for each in (WINDOW, LOOKAHEAD))
     options = replace(
         run.options, method="fast", solver="highs", formulation="tight", window=window,

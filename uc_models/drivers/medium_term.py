@@ -14,6 +14,7 @@ from uc_models.data.values import Flags, Floats
 from uc_models.dispatch.relaxation import RelaxedDispatch, solve_dispatch_relaxation
 from uc_models.model.compiling import compile_fleet
 from uc_models.model.features import describe
+from uc_models.model.features.storage import level_limits
 from uc_models.model.fleet import Fleet
 from uc_models.model.system import Allowance, System
 from uc_models.runtime import deadline
@@ -75,8 +76,8 @@ class MediumTermPlan:
 
         def started(store: Storage) -> Storage:
             level = self.levels[store.name][0][-1] if store.name in self.levels else 0
-            lowest = max(np.atleast_1d(store.level_min)[-1], store.final_level_min or 0)
-            return replace(store, initial_level=max(level, lowest))
+            low, high = level_limits(store, problem.periods)
+            return replace(store, initial_level=float(np.clip(level, low[-1], high[-1])))
 
         stores = [
             each if each.level_before is not None else started(each) for each in problem.storage
@@ -91,7 +92,7 @@ class MediumTermPlan:
         floor = LEAST_WORTH * system.fleet.typical_price
         for name, (levels, worth) in self.levels.items():
             level = system.plants[name].level or Linear(0)
-            price = max(FIRMNESS * worth[end - 1], floor / system.hours)
+            price = max(FIRMNESS * worth[end - 1], floor / np.mean(system.hours))
             add_target(system, f"level of {name}", level[-1], levels[end - 1], price)
         mw = system.terms.mw_per_unit
         for each in system.allowances:
@@ -140,7 +141,5 @@ def _needs_a_plan(store: Storage, lookahead: float) -> bool:
 def add_target(system: System, name: str, amount: Linear, least: float, price: float) -> None:
     """Ask that one amount reach `least` by the window's end, at a price for each unit short."""
     last = np.arange(len(system.periods)) == len(system.periods) - 1
-    short = system.columns(
-        "off_target", of=name, high=np.inf, cost=price / system.hours, where=last
-    )
+    short = system.columns("off_target", of=name, high=np.inf, fee=price, where=last)
     system.require("target", amount + short.sum() >= least, of=name, shortfall=None)

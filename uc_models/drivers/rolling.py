@@ -13,7 +13,7 @@ import numpy as np
 from uc_models.checking.checker import check, check_units_and_lines
 from uc_models.data.costs import true_costs
 from uc_models.data.errors import SolverError, UCError
-from uc_models.data.horizon import first_state, part_of, state_after
+from uc_models.data.horizon import first_state, part_of, state_after, with_starts_ahead
 from uc_models.data.network import is_limited
 from uc_models.data.options import Options, as_recorded
 from uc_models.data.problem import Problem
@@ -30,7 +30,7 @@ from uc_models.drivers.windows import Boundary, in_periods, last_multipliers, ne
 from uc_models.io.results.checkpoint import Checkpoint, Solved
 from uc_models.model.causes import obvious_cause
 from uc_models.model.compiling import compile_fleet
-from uc_models.model.cost_curves import own_curve
+from uc_models.model.cost_curves import excess_of_segments, own_curve
 from uc_models.model.features import describe
 from uc_models.model.multipliers import RowMultipliers
 from uc_models.model.system import System
@@ -237,6 +237,7 @@ class Rolling:
         so_far = self.schedule() if self.solved else None
         if so_far:
             covered = part_of(self.started, self.boundaries[0].state, so_far.periods)
+            covered = with_starts_ahead(covered, so_far, self.boundaries[-1].tail)
             for violation in (check_units_and_lines if self.edit else check)(covered, so_far)[:1]:
                 raise UCError(f"the windows do not join, which is a bug in uc-models: {violation}")
         notes = self.notes[:MOST_NOTES]
@@ -261,10 +262,9 @@ class Rolling:
                 partial=so_far,
                 message=message,
             )
-        costs = true_costs(self.problem, so_far)
-        on_segments = self.whole.cost(so_far.commitment == 1, self.whole.above(so_far))
-        cost = sum(costs)
-        objective = cost if self.options.exact else cost - costs.of_units + on_segments
+        objective = cost = sum(true_costs(self.problem, so_far))
+        if not self.options.exact:
+            objective += excess_of_segments(self.problem, so_far, self.curves)
         saw_it_all = len(self.solved) == 1 and self.started == self.problem and not self.edit
         only = self.solved[0].window if saw_it_all else None
         bound = (

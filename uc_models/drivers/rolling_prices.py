@@ -12,7 +12,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from uc_models.data.horizon import first_state, part_of, state_after
+from uc_models.data.horizon import first_state, part_of, state_after, with_starts_ahead
 from uc_models.data.options import Options
 from uc_models.data.problem import Problem
 from uc_models.data.result import Prices, series_of_prices
@@ -50,9 +50,12 @@ def rolling_prices(
         if seen.start > state.period:
             before = part_of(started, state, seen.start)
             state = state_after(state, before, cut(schedule, state.period, seen.start))
-        part = part_of(started, state, seen.stop)
+        own = cut(schedule, seen.start, seen.stop)
+        part = with_starts_ahead(
+            part_of(started, state, seen.stop), own, schedule.commitment[:, seen.stop :]
+        )
         system = describe(compile_fleet(part, curves=[each.during(seen) for each in curves]))
-        solution = solution_of(system, cut(schedule, seen.start, seen.stop))
+        solution = solution_of(system, own)
         _trade_water(system, solution, plan, seen)
         _trade_budgets(system, solution, plan, seen)
         priced = prices_by_rule(system, solution, options, options.time_limit * options.prices)
@@ -143,6 +146,6 @@ def _trade_budgets(system: System, solution: Solution, plan: MediumTermPlan, blo
 def _trade(system: System, row: int, price: float, least: float, most: float) -> None:
     """Add a column to the row, within these bounds and at this price."""
     column = system.columns(
-        "trade", of=[row], period=np.array([-1]), low=least, high=most, cost=price / system.hours
+        "trade", of=[row], period=np.array([-1]), low=least, high=most, fee=price
     )
     system.program.add_terms(np.array([row]), column)

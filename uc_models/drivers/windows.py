@@ -31,10 +31,21 @@ class Boundary:
         return self.state.period
 
     def holding_units(self, fleet: Fleet) -> Fleet:
-        """The window's fleet, in which the units to keep on cannot stop in the first period."""
-        must_on = fleet.must_on.copy()
+        """The window's fleet, bound by what the periods before it have counted on.
+
+        The units to keep on cannot stop at once. A start whose trajectory reaches back across the
+        boundary is made as it was planned, and no other such start is.
+        """
+        must_on, must_off, held = fleet.must_on.copy(), fleet.must_off.copy(), self.keep_on.copy()
         must_on[:, 0] |= self.keep_on & ~fleet.outage[:, 0]
-        return replace(fleet, must_on=must_on, must_run=fleet.must_run | self.keep_on)
+        for row, unit in enumerate(fleet.problem.units if self.period else ()):
+            if (length := len(unit.startup_trajectory)) and not fleet.initial_on[row]:
+                planned = np.flatnonzero(() if self.tail is None else self.tail[row, :length])
+                start = planned[0] if len(planned) else length
+                must_off[row, :start] = must_on[row, start : min(start + 1, length)] = held[row] = (
+                    True
+                )
+        return replace(fleet, must_on=must_on, must_off=must_off, must_run=fleet.must_run | held)
 
     def warm_start(self, run: Run, start: Flags | None = None) -> None:
         """Give a window's run the last one's plan and multipliers, or else the user's `start`."""

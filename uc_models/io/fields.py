@@ -10,6 +10,7 @@ import numpy as np
 
 from uc_models.data import curves
 from uc_models.data.assets import Renewable
+from uc_models.data.extensions import extensions_of
 from uc_models.data.problem import Problem
 from uc_models.data.unit import Unit
 from uc_models.data.values import Floats
@@ -87,7 +88,12 @@ def _unit_in_one_way(unit: Unit) -> dict[str, Any]:
     }
 
 
-def fits_format_1(problem: Problem) -> bool:
+def format_of(problem: Problem) -> int:
+    """The earliest format that holds the problem, so that earlier releases read what they can."""
+    return 3 if extensions_of(problem) else 1 if _fits_format_1(problem) else 2
+
+
+def _fits_format_1(problem: Problem) -> bool:
     return (
         bool(problem.units)
         and not isinstance(problem.shed_price, np.ndarray)

@@ -93,7 +93,7 @@ class _ReserveOffers:
         for product in (each for each in market.problem.reserves if each.direction == direction):
             serves = np.array([name in market.members[product.name] for name in names])
             prices.append(market.hours * market.prices.reserve[product.name] * serves[:, None])
-            caps.append(response_limits(system, direction, product))
+            caps.append(response_limits(system, direction, product).min(axis=1))
         order = np.argsort(-np.array(prices), axis=0)
         self.prices = np.take_along_axis(np.array(prices), order, axis=0)
         self.caps = np.array(caps)[order, np.arange(len(names))[:, None]]

@@ -37,7 +37,7 @@ def compile_fleet(problem: Problem, segments: int = 8, curves: Sequence[Curve] =
         return np.where(above < -TINY, -1.0, np.clip(above, 0, span))[:, None]
 
     p_min, span = column("p_min"), column("p_max") - column("p_min")
-    full, share = np.ones(problem.periods), by_period("availability", 1)
+    share = by_period("availability", 1)
     room = share * column("p_max")[:, None] - p_min[:, None]
     outage = (share == 0) | (room < -1e-9)
     capacity = np.where(outage, 0, np.maximum(room, 0))
@@ -47,9 +47,9 @@ def compile_fleet(problem: Problem, segments: int = 8, curves: Sequence[Curve] =
     # A unit may always come down as fast as its capacity does.
     capacity_before = np.clip(column("capacity_before") - p_min, 0, span) * initial_on
     lost = np.hstack([capacity_before[:, None], capacity[:, :-1]]) - capacity
-    ramp_down = np.maximum(np.minimum(column("ramp_down") * hours, span)[:, None], lost)
+    ramp_down = np.maximum(np.minimum(by_period("ramp_down", 0) * hours, span[:, None]), lost)
     ramp_down = np.where(outage, span[:, None], ramp_down)
-    ramp_up = np.minimum(column("ramp_up") * hours, span)[:, None] * full
+    ramp_up = np.minimum(by_period("ramp_up", 0) * hours, span[:, None])
     stop_room = np.where(outage, span[:, None], limit_above_minimum("shutdown_limit"))
     untied = initial_on & (column("free_initial_power") == 1)
     ramp_up[untied, 0] = ramp_down[untied, 0] = stop_room[untied, 0] = span[untied]
@@ -73,6 +73,8 @@ def compile_fleet(problem: Problem, segments: int = 8, curves: Sequence[Curve] =
     must_on = initial_on[:, None] & np.logical_and.accumulate((held | too_high) & ~outage, axis=1)
     not_yet_started = np.logical_and.accumulate(held | (start_room < 0), axis=1)
     fixed = by_period("fixed_status", np.nan)
+    if any(each.regulation for each in problem.reserves):  # Only a running unit can regulate.
+        fixed[(by_period("fixed_regulation", 0) == 1) & np.isnan(fixed)] = 1
     must_off = no_output | (fixed == 0) | (~initial_on[:, None] & not_yet_started)
     must_on |= (fixed == 1) & ~outage
     for row, unit in enumerate(units):

@@ -8,7 +8,8 @@ import numpy as np
 from uc_models.data import costs, curves
 from uc_models.data.curves import Points
 from uc_models.data.figures import Figure
-from uc_models.data.problem import Problem
+from uc_models.data.problem import Problem, hours_of
+from uc_models.data.schedule import Schedule
 from uc_models.data.unit import Unit
 from uc_models.data.values import Floats
 
@@ -39,12 +40,29 @@ def own_curve(unit: Unit, segments: int) -> Curve:
     return Curve(mw, curves.evaluate_by_period(x, y, mw[:, None]))
 
 
+def excess_of_segments(problem: Problem, schedule: Schedule, own: Sequence[Curve]) -> float:
+    """By how much a schedule's objective on these curves exceeds its true cost."""
+    excess = np.zeros(problem.periods)
+    for unit, curve, on, mw in zip(
+        problem.units, own, schedule.commitment, schedule.power, strict=True
+    ):
+        if on.any():
+            excess += on * (curves.evaluate_by_period(*curve, mw) - costs.fuel_per_hour(unit, mw))
+    return float((hours_of(problem) * excess).sum())
+
+
 def cost_arrays(problem: Problem, own: Sequence[Curve]) -> dict[str, Any]:
     """The fleet's fields that have to do with money and fuel."""
     units, hours, multipliers = problem.units, problem.period_hours, costs.fuel_prices(problem)
     whole = [_with_fuel(problem, *each) for each in zip(units, own, multipliers, strict=True)]
     points = max([2, *(len(mw) for mw, _, _ in whole)])
-    periods = max([1, *(cost.shape[1] for _, cost, _ in whole), *map(np.size, multipliers)])
+    periods = max(
+        [
+            1,
+            *(cost.shape[1] for _, cost, _ in whole),
+            *map(np.size, [*multipliers, hours_of(problem)]),
+        ]
+    )
     mw, heat = np.empty((2, len(units), points))
     cost, start_fee = np.empty((len(units), points, periods)), np.empty((len(units), periods))
     for row, parts in enumerate(whole):
@@ -52,7 +70,7 @@ def cost_arrays(problem: Problem, own: Sequence[Curve]) -> dict[str, Any]:
             padded[row, : len(part)], padded[row, len(part) :] = part, part[-1]
         start_fee[row] = units[row].start_fuel * multipliers[row]
     return {
-        **segment_costs(mw, cost * hours),
+        **segment_costs(mw, cost * hours_of(problem)),
         "start_fee": start_fee,
         "stop_fee": np.outer([unit.shutdown_cost for unit in units], np.ones(periods)),
         "base_heat": heat[:, 0] * hours,

@@ -12,6 +12,7 @@ from typing import Any, Literal, NamedTuple, Protocol
 
 import numpy as np
 
+from uc_models.data.problem import hours_of
 from uc_models.data.result import BindingLimit
 from uc_models.data.values import Flags, Floats, Ints
 from uc_models.model.buses import Buses
@@ -184,7 +185,7 @@ class System:
         # What was added after the problem's own features, or None if it cannot be added again
         self.additions: list[Callable[[System], None]] | None = None if for_pyomo else []
         self.is_for_pyomo, self.buses = for_pyomo, Buses(fleet.problem)
-        self.fleet, self.problem, self.hours = fleet, fleet.problem, fleet.problem.period_hours
+        self.fleet, self.problem, self.hours = fleet, fleet.problem, hours_of(fleet.problem)
         self.periods = range(1, fleet.periods + 1)
         self._shared = _Shared()
         self.program = self._shared.program
@@ -197,6 +198,7 @@ class System:
         self.quotes: list[Quote] = []
         self.directions: list[Linear] = []  # Binaries that only say which way a store or link runs
         self.spills: list[tuple[Linear, Linear]] = []  # Each reservoir's spill, and its level
+        self.further_fuel: dict[int, tuple[Linear, Linear]] = {}  # By unit: its first and second
         self.separator: Separator | None = None
         self.sheds_on_demand = self.is_edited = False
         self.link_flows = Linear(np.zeros((0, fleet.periods)))
@@ -248,21 +250,23 @@ class System:
         high: Any,
         low: Any = 0,
         cost: Any = 0,
+        fee: Any = 0,
         whole: Any = False,
         where: Any = True,
         period: Ints | None = None,
     ) -> Linear:
         """Add columns: one a period, or one for each owner in its `period`.
 
-        `cost` is by the hour. A column that stands in several rows needs finite bounds, or the dual
-        is finite at few multipliers.
+        `cost` is by the hour, and a `fee` is not. A column that stands in several rows needs finite
+        bounds, or the dual is finite at few multipliers.
         """
         axes = self._axes(of, by_period=period is None)
         added = self.program.columns(name, axes, low=low, high=high, whole=whole, where=where)
         self._shared.column_periods.append(
             added.cell % len(self.periods) if period is None else period[added.cell]
         )
-        self.program.pay(added * (self.hours * np.asarray(cost)))
+        hours = self.hours[period] if np.ndim(self.hours) and period is not None else self.hours
+        self.program.pay(added * (hours * np.asarray(cost) + fee))
         return added.reshape(-1) if isinstance(of, str) else added
 
     def require(
@@ -303,11 +307,34 @@ class System:
         self.rules.append(Rule(block, of, period, idle, sides[0], sides[1], cut))
         return self.rules[-1]
 
-    def total(self, name: str, parts: Linear, rule: str, *, idle: bool = False) -> Linear:
-        """Add a column that equals a sum. Rows may use it only if the sum is of signals alone."""
-        column = self.columns(name, low=-np.inf, high=np.inf)
-        self.totals.append((column, self.require(rule, parts == column, idle=idle, shortfall=None)))
+    def total(
+        self,
+        name: str,
+        parts: Linear,
+        rule: str,
+        *,
+        idle: bool = False,
+        of: str | None = None,
+        limits: tuple[Any, Any] = (-np.inf, np.inf),
+    ) -> Linear:
+        """Add a column that equals a sum. Rows may use it only if the sum is of signals alone.
+
+        Its `limits` must follow from the units' own rules, since the Lagrangian dual drops them.
+        """
+        column = self.columns(name, of=of, low=limits[0], high=limits[1])
+        summed = self.require(rule, parts == column, of=of, idle=idle, shortfall=None)
+        self.totals.append((column, summed))
         return column
+
+    def inject_from_units(
+        self, name: str, mw: Linear, buses: Ints, low: Floats, high: Floats
+    ) -> None:
+        """Add supply that follows from signals, within these limits. Each row of it has its bus."""
+        for bus in np.unique(buses).tolist():
+            own, owner = np.flatnonzero(buses == bus), (self.buses.names or ["system"])[bus]
+            limits = low[own].sum(axis=0), high[own].sum(axis=0)
+            column = self.total(name, mw[own].sum(axis=0), f"total_{name}", of=owner, limits=limits)
+            self.buses.inject(column.reshape(1, -1), np.array([bus]))
 
     def inject(self, mw: Linear, bus: str | None) -> None:
         """Add supply at a bus, by period."""

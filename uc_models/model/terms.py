@@ -124,7 +124,11 @@ class Terms:
             worth = np.where(answers > response, moved / np.maximum(answers, 1e-300), worth)
             response = np.maximum(response, answers)
         through_totals = self.on_columns.terms(np.isin(self.on_columns.column, self.total_columns))
-        answers = np.bincount(through_totals.cell, through_totals.coef**2, rows)
+        of_totals = np.ones(len(self.cost))
+        own = response[self.total_rows]
+        of_totals[self.total_columns] = np.where((own > 0) & (np.abs(own - 1) > TINY), own, 1)
+        weighted = through_totals.coef**2 * of_totals[through_totals.column]
+        answers = np.bincount(through_totals.cell, weighted, rows)
         worth = np.where(answers > response, 1, worth)
         response = np.maximum(response, answers)
         return worth, np.where(response > 0, response, 1)

@@ -103,7 +103,7 @@ class Record:
                 tail, multipliers = given["tail"], given["multipliers"]
                 record.was_out = np.array(given["was_out"], dtype=bool)
                 record.boundary = Boundary(
-                    State(**given["state"]),
+                    State(**{"ramping": {}} | given["state"]),
                     np.array(given["keep_on"], dtype=bool),
                     tail and np.array(tail, dtype=bool),
                     multipliers and RowMultipliers.from_lists(multipliers),

@@ -215,7 +215,7 @@ class _Simulator:
         used = {**origin.used, **{k: origin.used.get(k, 0) + v for k, v in state.used.items()}}
         tail, known = plan.schedule.commitment[:, kept:] == 1, plan.multipliers
         self.boundary = Boundary(
-            State(origin.period + end, units, state.levels, used),
+            State(origin.period + end, units, state.levels, used, state.ramping),
             needed_for_reserve(problem, schedule, tail, np.zeros(len(tail), dtype=bool)),
             tail if tail.size else None,
             known and known.during(kept, known.periods),

@@ -1,4 +1,4 @@
-"""Format 2: each object's keys are the arguments of its data class, and lists go by name."""
+"""Formats 2 and 3: an object's keys are the arguments of its data class, and lists go by name."""
 
 import math
 from dataclasses import is_dataclass
@@ -9,16 +9,16 @@ import numpy as np
 from uc_models.data.errors import InputError
 from uc_models.data.network import PARTS
 from uc_models.data.problem import COLLECTIONS, Problem
-from uc_models.io.fields import REQUIRED, STORED_DEFAULTS, Argument, arguments, stated
+from uc_models.io.fields import REQUIRED, STORED_DEFAULTS, Argument, arguments, format_of, stated
 from uc_models.io.keys import Document, KeyReader, an_object
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 INFINITIES = {"inf": math.inf, "-inf": -math.inf}  # JSON has no such numbers.
 NOUNS = dict((*COLLECTIONS.values(), *PARTS.values()))
 
 
 def problem_to_native(problem: Problem) -> Document:
-    return {"format_version": FORMAT_VERSION, **_entry(problem)}
+    return {"format_version": max(format_of(problem), 2), **_entry(problem)}
 
 
 def _entry(item: Any) -> Document:

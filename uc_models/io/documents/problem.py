@@ -1,18 +1,18 @@
-"""Format 1 is pglib-uc's, with a few more keys. A problem that it cannot hold is format 2."""
+"""Format 1 is pglib-uc's, with a few more keys. A problem that it cannot hold is format 2 or 3."""
 
 from typing import Any
 
 from uc_models.data.errors import InputError
 from uc_models.data.problem import Problem
 from uc_models.io.documents import native
-from uc_models.io.fields import fits_format_1
+from uc_models.io.fields import format_of
 from uc_models.io.keys import Document
 from uc_models.io.peers import pglib
 from uc_models.runtime.files import require_known_version
 
 
 def problem_to_document(problem: Problem) -> Document:
-    if fits_format_1(problem):
+    if format_of(problem) == 1:
         return pglib.problem_to_pglib(problem)
     return native.problem_to_native(problem)
 

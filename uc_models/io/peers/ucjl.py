@@ -4,6 +4,7 @@ import logging
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -122,7 +123,7 @@ class _Reader:
         plants = self.section(top, "Generators", self.generator)
         self.units = [plant for plant in plants if isinstance(plant, Unit)]
         products = list(top.left["Reserves"]) if isinstance(top.left.get("Reserves"), dict) else []
-        reserves = [each for each in self.section(top, "Reserves", self.reserve) if each]
+        reserves = [x for each in self.section(top, "Reserves", self.reserve) for x in each]
         for product, members in self.eligible.items():
             with at(f"Generators, {members[0]!r}"):
                 require_known([product], products, "reserve")
@@ -244,20 +245,24 @@ class _Reader:
         is_set = any(each is not None for each in fixed or ())
         return {"must_run": bool(must_run), "fixed_status": fixed if is_set else None}
 
-    def reserve(self, name: str, given: _Entry) -> Reserve | None:
-        if (kind := str(given.take("Type", "spinning")).lower()) != "spinning":
-            self.refusals.add(kind, "reserve", [name], "the only type is spinning")
+    def reserve(self, name: str, given: _Entry) -> list[Reserve]:
+        """A flexiramp asks for its amount both ways, within one period's ramp."""
+        if (kind := str(given.take("Type", "spinning")).lower()) not in ("spinning", "flexiramp"):
+            self.refusals.add(kind, "reserve", [name], "the types are spinning and flexiramp")
             given.left.clear()
-            return None
+            return []
         price, members = given.number("Shortfall penalty ($/MW)", -1), self.eligible.get(name, [])
-        return Reserve(
+        is_for_all = set(members) == {unit.name for unit in self.units}
+        product = Reserve(
             name,
             given.figure("Amount (MW)"),
-            members=None
-            if set(members) == {unit.name for unit in self.units}
-            else [*dict.fromkeys(members)],
+            members=None if is_for_all else [*dict.fromkeys(members)],
             shortfall_price=None if price < 0 else price / self.hours,
         )
+        if kind == "spinning":
+            return [product]
+        terms: dict[str, Any] = {"response_time": self.hours, "ramp_use": "none"}
+        return [replace(product, name=f"{name} {x}", direction=x, **terms) for x in ("up", "down")]
 
     def line(self, name: str, given: _Entry) -> Line:
         if (susceptance := given.number("Susceptance (S)")) == 0:

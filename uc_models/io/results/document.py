@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import asdict
+from itertools import product
 from typing import Any, get_args
 
 import numpy as np
@@ -21,11 +22,11 @@ from uc_models.data.result import (
     Window,
     series_of_prices,
 )
-from uc_models.data.schedule import NAMED_SERIES, SHORTFALLS, Schedule, rows_of
+from uc_models.data.schedule import NAMED_SERIES, SHORTFALLS, UNIT_SERIES, Schedule, rows_of
 from uc_models.data.values import ByName, number
 from uc_models.runtime.files import require_known_version
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 Document = dict[str, Any]
 BY_NAME = ("commitment", "power", "renewable_power")
 PRICE_OF = dict.fromkeys(SHORTFALLS, "reserve_shortfall_price") | {
@@ -38,11 +39,16 @@ FORMAT_2_KEYS = ("surplus", *NAMED_SERIES, *AMOUNTS, "binding_limits")
 
 
 def result_to_document(result: Result, *, with_arrays: bool = False) -> Document:
-    """Format 1 has none of the later keys, and is written where they would all be empty.
+    """It is in the earliest format whose keys hold it.
 
     `with_arrays` leaves the series by name as arrays, which take a quarter of the memory.
     """
     document = _with_every_key(result, with_arrays)
+    schedules = [each for each in (document, document["partial"]) if each]
+    if not any(entries[key] for entries in schedules for key in UNIT_SERIES):
+        document["format_version"] = 2
+        for entries, key in product(schedules, UNIT_SERIES):
+            del entries[key]
     later = [
         (entries, key)
         for entries, keys in (

@@ -23,6 +23,9 @@ def complete_units(units: Records, tables: Tables, axis: TimeAxis) -> None:
         read_groups(tables.get(name), "unit", units)
         for name in ("cost_curves", "cost_curves_by_period", "start_costs", "heat_rates")
     )
+    paths, cold = (
+        read_groups(tables.get(name), "unit", units) for name in ("trajectories", "cold_start_fuel")
+    )
     shares, calendar = read_series(tables.get("availability"), axis, SHARE, units), Calendar(axis)
     for name, unit in units.items():
         points = sorted((row["mw"], row["cost"]) for _, row in curves[name])
@@ -36,7 +39,26 @@ def complete_units(units: Records, tables: Tables, axis: TimeAxis) -> None:
             unit.fields["incremental_heat_rates"] = [(unit.fields["p_max"], rate)]
         if rates[name]:
             set_once(unit, *_heat_rates(rates[name]), tables["heat_rates"].place)
-        spread(unit, "fixed_status", len(axis))
+        if paths[name]:
+            unit.fields.update(_trajectories(paths[name]))
+        if cold[name]:
+            steps_of_fuel = sorted((row["hours_off"], row["fuel"]) for _, row in cold[name])
+            unit.fields["cold_start_fuel"] = steps_of_fuel
+
+
+def _trajectories(rows: list[Record]) -> dict[str, list[float]]:
+    """Steps -2 and -1 lead up to a start, and 1 and 2 follow a stop."""
+    rows = sorted(rows, key=lambda row: row.fields["step"])
+    before = sum(row.fields["step"] < 0 for row in rows)
+    expected = [*range(-before, 0), *range(1, len(rows) - before + 1)]
+    for (place, row), step in zip(rows, expected, strict=True):
+        if row["step"] != step:
+            raise InputError(
+                f"{place}: its step is {row['step']:g}, where {step} belongs: a unit's steps "
+                "run up to -1 before a start, and from 1 after a stop, with no gap"
+            )
+    mw = [row.fields["mw"] for row in rows]
+    return {"startup_trajectory": mw[:before], "shutdown_trajectory": mw[before:]}
 
 
 def _points_by_period(

@@ -7,6 +7,7 @@ table of each figure, `<key>_<field>`, follows from that.
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from uc_models.data.extensions import STORE_RAMPS, STORE_SETTINGS
 from uc_models.data.figures import figure_ranges
 from uc_models.data.network import PARTS
 from uc_models.data.problem import COLLECTIONS
@@ -42,7 +43,7 @@ from uc_models.io.tables.measures import (
 )
 from uc_models.io.tables.table import ByRow, Column, Layout
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 CLASSES: dict[str, tuple[Any, str]] = COLLECTIONS | PARTS
 
 
@@ -93,6 +94,14 @@ UNITS = FORMAT_1_UNITS | {
     "forced_outage_rate": Column(SHARE, ("FOR", "EFOR", "EFORd")),
     "repair_time": Column(HOURS, ("MTTR", "mean time to repair")),
     "quick_start": Column(to_flag, ("fast_start",)),
+    "next_start": Column(HOURS),
+    "second_fuel": Column(names=("fuels",), needs="fuels"),
+    "second_fuel_price": Column(MONEY_PER_FUEL, needs="fuels"),
+    "fuel_switching": Column(needs="fuels"),
+    "initially_on_second_fuel": Column(to_flag, needs="fuels"),
+    **dict.fromkeys(("regulation_min", "regulation_max"), Column(POWER, per=OF_P_MAX)),
+    "regulation_cost": Column(MONEY_PER_HOUR),
+    "fixed_regulation": Column(to_status, by_period=True),
 }
 RENEWABLES = {
     "name": _name("renewable", "plant"),
@@ -121,6 +130,9 @@ STORAGE = {
     "simultaneous": Column(to_flag, by_period=True),
     "bus": AT_BUS,
     "technology": Column(),
+    **dict.fromkeys(STORE_SETTINGS, Column(POWER, by_period=True)),
+    **dict.fromkeys(STORE_RAMPS, Column(RAMP)),
+    **dict.fromkeys(("initial_charge", "initial_discharge"), Column(POWER)),
 }
 FLEXIBLE_LOADS = {
     "name": _name("load", "flexible load"),
@@ -135,6 +147,7 @@ FUELS = {
     "name": _name("fuel"),
     "price": Column(MONEY_PER_FUEL),
     "co2": Column(CO2_PER_FUEL, ("emission factor",)),
+    "supply": Column(FUEL_PER_HOUR),
 }
 _AMOUNT = ByRow("quantity", {"energy": ENERGY, "fuel": FUEL, "co2": CO2}, "unit")
 _PRICE = {"energy": MONEY_PER_MWH, "fuel": MONEY_PER_FUEL, "co2": MONEY_PER_TONNE}
@@ -159,6 +172,24 @@ RESERVES = {
     "response_time": Column(HOURS),
     "duration": Column(HOURS),
     "shortfall_price": Column(MONEY_PER_MWH),
+    **dict.fromkeys(("stands_in_for", "part_of"), Column(names=("reserves",))),
+    **dict.fromkeys(("spinning", "regulation"), Column(to_flag)),
+    "ramp_use": Column(),
+}
+PLANTS = ("units", "storage", "renewables")
+RESERVE_OFFERS = {
+    "name": _name("offer"),
+    "reserve": Column(aliases=("product",), required=True, names=("reserves",)),
+    "member": Column(aliases=("unit", "plant"), required=True, names=PLANTS),
+    "price": Column(MONEY_PER_MWH),
+    **dict.fromkeys(("most", "most_while_off"), Column(POWER)),
+}
+OUTPUT_LIMITS = {
+    "name": _name("limit"),
+    "members": Column(aliases=("plants",), names=PLANTS),
+    "most": Column(POWER, ("max", "maximum")),
+    "least": Column(POWER, ("min", "minimum")),
+    "violation_price": Column(MONEY_PER_MWH),
 }
 BUSES = {
     "name": _name("bus", "node"),
@@ -190,6 +221,15 @@ LINKS = {
     "efficiency": Column(SHARE),
     "cost": Column(MONEY_PER_MWH),
     "signed": Column(to_flag),
+    **dict.fromkeys(("ramp_up", "ramp_down"), Column(RAMP)),
+    "initial_flow": Column(POWER),
+}
+PORTS = {
+    "name": _name("port"),
+    "bus": AT_BUS._replace(required=True),
+    "efficiency": Column(NUMBER),
+    "link": Column(names=("links",)),
+    "unit": Column(names=("units",)),
 }
 INTERFACES = {
     "name": _name("interface"),
@@ -248,6 +288,9 @@ THINGS = {
     "lines": Things("lines", LINES, needs="buses"),
     "links": Things("links", LINKS, needs="buses"),
     "interfaces": Things("interfaces", INTERFACES, "buses", owner="interface", weighted=True),
+    "ports": Things("ports", PORTS, needs="buses"),
+    "reserve_offers": Things("reserve_offers", RESERVE_OFFERS, needs="reserves"),
+    "output_limits": Things("output_limits", OUTPUT_LIMITS, owner="output_limit", weighted=True),
 }
 
 
@@ -264,6 +307,7 @@ DEMAND = {
     "reserve_up": Column(POWER, ("reserve", "reserves")),
     "reserve_down": Column(POWER, ("reserves_down",)),
     **{name: Column(quantity) for name, quantity in PRICES.items()},
+    "period_weight": Column(NUMBER),
 }
 FORMAT_1_SETTINGS = {
     "period_hours": HOURS,
@@ -290,6 +334,16 @@ HEAT_RATES = _POINT | {
     "average": Column(HEAT_RATE, ("heat_rate", "average heat rate")),
     "incremental": Column(HEAT_RATE, ("incremental heat rate",)),
 }
+TRAJECTORIES = {
+    "unit": _name("name"),
+    "step": Column(NUMBER, required=True),  # Below zero before a start, above it after a stop
+    "mw": _POINT["mw"],
+}
+COLD_START_FUEL = {
+    "unit": _name("name"),
+    "hours_off": START_COSTS["hours_off"],
+    "fuel": Column(FUEL_PER_START, required=True),
+}
 OUTAGES = {
     "unit": _name("name", "plant", "generator", "unit name"),
     "from": Column(as_typed, ("start", "begin", "first_period"), required=True),
@@ -303,7 +357,7 @@ ALL_LINES = "all"
 
 
 def _members_layout(things: Things) -> Layout:
-    owner, aliases = things.owner or "", ("line", "link") if things.weighted else ("unit",)
+    owner, aliases = things.owner or "", ("line", "link") if things.needs == "buses" else ("unit",)
     columns = {
         owner: Column(aliases=things.columns["name"].aliases, required=True, names=(things.table,)),
         "member": Column(aliases=aliases, required=True, names=things.columns["members"].names),
@@ -326,6 +380,8 @@ def _later_tables() -> dict[str, Layout]:
         "heat_rates": Layout(HEAT_RATES, needs="fuels"),
         "contingencies": Layout(CONTINGENCIES, needs="buses"),
         "outages": Layout(OUTAGES),
+        "trajectories": Layout(TRAJECTORIES),
+        "cold_start_fuel": Layout(COLD_START_FUEL, needs="fuels"),
         "plant_labels": Layout({"name": _name(), "kind": Column()}, wide=True),
     }
 

@@ -111,7 +111,13 @@ def read_figures(
         if is_energy and len(set(rows)) < len(rows):
             raise InputError(f"{place}: its rows last several periods, so it must be in MW")
         scale = _scale(table, index, holds, unit, axis)
-        series[name] = _series(table, index, rows, scale, *(limits or (0, LARGEST)))
+        if column.by_period:  # A blank leaves the period free.
+            cells = (None if table.cell(row, index) is None else row for row in rows)
+            series[name] = np.array(
+                [np.nan if row is None else table.number(row, index, scale) for row in cells]
+            )
+        else:
+            series[name] = _series(table, index, rows, scale, *(limits or (0, LARGEST)))
     return series
 
 

@@ -34,6 +34,9 @@ def add_series(key: str, records: Records, tables: Tables, axis: TimeAxis) -> No
             given = read_figures(tables[name], axis, column, records, ranges.get(field), in_column)
             for owner, values in given.items():
                 set_once(records[owner], field, values, tables[name].place)
+        if field.startswith("fixed_"):
+            for record in records.values():
+                spread(record, field, len(axis))
 
 
 def set_once(record: Record, field: str, value: Any, source: str) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from uc_models.data.errors import InputError
 from uc_models.data.problem import Problem
 from uc_models.data.unit import Unit
-from uc_models.io.fields import fits_format_1, stated
+from uc_models.io.fields import format_of, stated
 from uc_models.io.tables import schema
 from uc_models.io.tables.headings import split_own_heading
 from uc_models.io.tables.sheets import Grid, by_period
@@ -21,13 +21,13 @@ from uc_models.io.tables.writing_things import later_grids
 
 def problem_to_grids(problem: Problem) -> dict[str, Grid]:
     grids = _format_1_grids(problem)
-    if fits_format_1(problem):
+    if format_of(problem) == 1:
         return grids
     later = later_grids(problem)
     rows = zip(grids["units"], later["units"], strict=True)
     given = stated(problem) | (stated(problem.network) if problem.network else {})
     settings = {name: _if_constant(given.get(name)) for name in schema.SETTINGS}
-    settings |= {"format_version": schema.FORMAT_VERSION, "period_hours": problem.period_hours}
+    settings |= {"format_version": format_of(problem), "period_hours": problem.period_hours}
     return (grids | later) | {
         "units": [[*first, *rest] for first, rest in rows],
         "settings": [["setting", "value"], *settings.items()],
@@ -120,7 +120,7 @@ def _unit_row(unit: Unit) -> list[Any]:
     known = (unit.initial_state > 0 or unit.power_before) and not unit.free_initial_power
     values["initial_power"] = unit.power_before if known else None
     blank = dict.fromkeys(values, math.inf) | {"initial_state": -math.inf}
-    return [None if value == blank[key] else value for key, value in values.items()]
+    return [None if np.ndim(x) or x == blank[key] else x for key, x in values.items()]
 
 
 def _paper_starts(unit: Unit) -> tuple[float, float | None, float | None] | None:

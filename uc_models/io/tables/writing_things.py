@@ -1,13 +1,14 @@
-"""The tables and columns that format 2 adds."""
+"""The tables and columns that formats 2 and 3 add."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
 
 from uc_models.data.errors import InputError
+from uc_models.data.extensions import LATER_FIELDS, LATER_LISTS
 from uc_models.data.problem import Problem, things_of
-from uc_models.io.fields import arguments, stated
+from uc_models.io.fields import arguments, format_of, stated
 from uc_models.io.tables import schema
 from uc_models.io.tables.headings import loosely
 from uc_models.io.tables.labels import label_grids
@@ -19,8 +20,12 @@ from uc_models.io.tables.things import NO_MEMBERS
 def later_grids(problem: Problem) -> dict[str, Grid]:
     """Under `units` are only its later columns. A series table is left out if it is empty."""
     grids: dict[str, Grid] = {}
-    for key in schema.THINGS:
-        grids |= _grids_of(key, things_of(problem, key))
+    is_format_3 = format_of(problem) == 3
+    for key in (key for key in schema.THINGS if is_format_3 or key not in LATER_LISTS):
+        left_out = () if is_format_3 else LATER_FIELDS.get(key, ())
+        grids |= _grids_of(key, things_of(problem, key), left_out)
+    if is_format_3:
+        grids |= _unit_steps(problem)
     return (
         grids
         | _unit_points(problem)
@@ -29,11 +34,12 @@ def later_grids(problem: Problem) -> dict[str, Grid]:
     )
 
 
-def _grids_of(key: str, items: Sequence[Any]) -> dict[str, Grid]:
+def _grids_of(key: str, items: Sequence[Any], left_out: Collection[str]) -> dict[str, Grid]:
     things, declared = schema.THINGS[key], arguments(schema.CLASSES[key][0])
     given = [stated(item) for item in items]
     _require_readable(given, things.size)
     columns = [name for name in things.columns if name in declared or name == "members"]
+    columns = [name for name in columns if name not in left_out]
     if key == "units":
         columns = [name for name in columns if name not in schema.FORMAT_1_UNITS]
     grids: dict[str, Grid] = {
@@ -86,6 +92,18 @@ def _unit_points(problem: Problem) -> dict[str, Grid]:
     if costs:
         grids["cost_curves_by_period"] = [list(schema.CURVES_BY_PERIOD), *costs]
     return grids
+
+
+def _unit_steps(problem: Problem) -> dict[str, Grid]:
+    paths: list[list[Any]] = []
+    for unit in problem.units:
+        before, after = unit.startup_trajectory, unit.shutdown_trajectory
+        paths += [[unit.name, *x] for x in (*enumerate(before, -len(before)), *enumerate(after, 1))]
+    cold = [[unit.name, *step] for unit in problem.units for step in unit.cold_start_fuel]
+    return {
+        "trajectories": [list(schema.TRAJECTORIES), *paths],
+        "cold_start_fuel": [list(schema.COLD_START_FUEL), *cold],
+    }
 
 
 def _contingencies(problem: Problem) -> Grid:

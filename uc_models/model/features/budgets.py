@@ -4,7 +4,8 @@ import numpy as np
 
 from uc_models.data.problem import members_of
 from uc_models.data.provisions import Budget
-from uc_models.data.usage import co2_per_fuel
+from uc_models.data.usage import budget_weights
+from uc_models.model.features.fuel_use import weighted_fuel
 from uc_models.model.signals import Signal
 from uc_models.model.system import Allowance, Quote, Shortfall, System
 from uc_models.solvers.linear import Linear
@@ -30,7 +31,7 @@ def add_budgets(system: System) -> None:
                 f"budget_{side}_overrun",
                 of=budget.name,
                 high=np.inf,
-                cost=(budget.price or 0) / system.hours,
+                fee=budget.price or 0,
                 where=last & (budget.price is not None),
             )
             # Both sides are written as a least, so that each has a price of zero or more.
@@ -52,20 +53,13 @@ def add_budgets(system: System) -> None:
 
 def _use(system: System, budget: Budget) -> Linear:
     """What the budget's members use of it in each period."""
-    problem, fleet, names = system.problem, system.fleet, members_of(system.problem, budget)
-    member = np.array([unit.name in names for unit in problem.units], dtype=bool)
-    per_mw, per_fuel = {
-        "energy": (system.hours, 0),
-        "fuel": (0, 1),
-        "co2": (
-            system.hours * np.array([unit.co2_rate for unit in problem.units]),
-            co2_per_fuel(problem),
-        ),
-    }[budget.quantity]
-    used = Linear(np.zeros(fleet.periods))
-    for signal, weight in ((Signal.POWER, per_mw * member), (Signal.FUEL, per_fuel * member)):
-        if weight.any():
-            used += (system.signal(signal) * weight[:, None]).sum(axis=0)
+    names, (per_mwh, *per_fuel) = (
+        members_of(system.problem, budget),
+        budget_weights(system.problem, budget),
+    )
+    used = weighted_fuel(system, *per_fuel)
+    if per_mwh.any():
+        used += system.hours * (system.signal(Signal.POWER) * per_mwh[:, None]).sum(axis=0)
     for name, plant in system.plants.items():
         if name in names:
             used += system.hours * plant.output

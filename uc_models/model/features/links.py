@@ -3,6 +3,7 @@
 import numpy as np
 
 from uc_models.data.network import Link
+from uc_models.model.features.ramps import add_ramp
 from uc_models.model.system import System
 from uc_models.solvers.linear import Linear
 
@@ -11,6 +12,10 @@ def add_links(system: System) -> None:
     """Add each link's flow, as a withdrawal at one bus and an injection at the other."""
     links = system.problem.network.links if system.problem.network else ()
     flows = [(_add_signed if link.signed else _add_link)(system, link) for link in links]
+    for link, flow in zip(links, flows, strict=True):
+        add_ramp(
+            system, "link_ramp", link.name, flow, link.initial_flow, link.ramp_up, link.ramp_down
+        )
     system.link_flows = Linear.joined(flows).reshape(len(flows), len(system.periods))
 
 

@@ -11,6 +11,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from uc_models.data.network import stacked
 from uc_models.data.problem import members_of
 from uc_models.data.provisions import Reserve
 from uc_models.data.values import Floats
@@ -32,7 +33,7 @@ def pooled_shares(system: System, direction: str, products: Sequence[Reserve]) -
         for k in served:
             owner = f"{products[k].name}: {first}"
             share = system.columns("reserve_share", of=owner, high=span.sum())
-            caps = response_limits(system, direction, products[k])[rows]
+            caps = response_limits(system, direction, products[k])[rows, 0]
             if (caps < span).any():
                 within = share <= _responding(system, direction, rows, np.minimum(caps, span))
                 system.require("reserve_response", within, of=owner, shortfall=None)
@@ -66,10 +67,10 @@ def headroom(system: System, direction: str) -> Linear:
 
 
 def response_limits(system: System, direction: str, product: Reserve) -> Floats:
-    """By unit, the MW that it can ramp within the product's response time."""
-    ramp = np.array([getattr(unit, f"ramp_{direction}") for unit in system.problem.units])
+    """By unit and period, the MW that it can ramp within the product's response time."""
+    ramp = stacked(system.problem.units, f"ramp_{direction}", len(system.periods))
     if product.response_time is None:
-        return np.full(len(ramp), np.inf)
+        return np.full(ramp.shape, np.inf)
     # No limit on the ramp is no limit, even in no time.
     return np.where(np.isinf(ramp), np.inf, np.nan_to_num(ramp, posinf=0) * product.response_time)
 

@@ -46,8 +46,15 @@ def add_renewables(system: System) -> None:
 
 
 def _collectives(problem: Problem) -> list[set[str]]:
-    of_budgets = [members_of(problem, each) for each in problem.budgets]
-    return of_budgets + [members_of(problem, each) for each in problem.reserves]
+    """The sets of plants that some row treats alike."""
+    found = [members_of(problem, each) for each in problem.budgets]
+    found += [members_of(problem, each) for each in problem.reserves]
+    found += [
+        {each.member} for each in problem.reserve_offers if each.member in problem.renewable_names
+    ]
+    for weights in (dict(limit.weights) for limit in problem.output_limits):
+        found += [{x for x in weights if weights[x] == weight} for weight in set(weights.values())]
+    return found
 
 
 def _alike(problem: Problem) -> list[list[int]]:

@@ -43,7 +43,7 @@ def add_products(system: System, direction: str) -> Linear:
         return taken
     shares = None if system.is_pooled else _UnitShares(system, direction, products)
     held = shares.held if shares else pooled_shares(system, direction, products)
-    others = plant_shares(system, direction, products)
+    others = plant_shares(system, direction, products, pooled=system.is_pooled)
     need, remedy = (system.upward, "more") if direction == "up" else (system.downward, "less")
     shortfall = Shortfall("The reserve {!r} is short", ADVICE, weight=1, remedy=remedy)  # type: ignore[arg-type]
     lefts = []
@@ -115,7 +115,7 @@ def _pools(system: System, direction: str, products: Sequence[Reserve]) -> Pools
     units, numbers = system.problem.units, dict[object, int]()
     members = [members_of(system.problem, product) for product in products]
     serves = np.array([[unit.name in each for unit in units] for each in members], dtype=bool).T
-    cap = np.array([response_limits(system, direction, product) for product in products]).T
+    cap = np.array([response_limits(system, direction, product)[:, 0] for product in products]).T
     cap = np.where(serves & (cap < system.fleet.span[:, None] - TINY), cap, np.inf)
     of_unit = np.full(len(units), -1)
     for row in np.flatnonzero(serves.any(axis=1)).tolist():
@@ -133,18 +133,21 @@ def _pooled(pools: Pools, by_unit: Linear) -> Linear:
 
 
 def plant_shares(
-    system: System, direction: str, products: Sequence[Reserve]
+    system: System, direction: str, products: Sequence[Reserve], *, pooled: bool = False
 ) -> list[list[tuple[Plant, Linear]]]:
     """By product: what each store, and each group of renewables, holds."""
     stores = {store.name: store for store in system.problem.storage}
     found: list[list[tuple[Plant, Linear]]] = [[] for _ in products]
-    plants = pooled_plants(system, products) if system.is_pooled else system.plants
+    plants = pooled_plants(system, products) if pooled else system.plants
+    offers = {(each.reserve, each.member): each for each in system.problem.reserve_offers}
     for name, plant in plants.items():
         held, energy = Linear(0), Linear(0)
         for product, holders in zip(products, found, strict=True):
             if name in (product.members or ()):
                 owner = f"{product.name}: {name}"
-                share = system.columns("reserve_share", of=owner, high=plant.high - plant.low)
+                offer, most = offers.get((product.name, name)), plant.high - plant.low
+                most, price = (np.minimum(most, offer.most), offer.price) if offer else (most, 0)
+                share = system.columns("reserve_share", of=owner, high=most, cost=price)
                 holders.append((plant, share))
                 held += share
                 energy += share * (system.hours if product.duration is None else product.duration)

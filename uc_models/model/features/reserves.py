@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from uc_models.model.features.reserve_products import add_products
+from uc_models.model.features.services.requirements import Services, needs_services
 from uc_models.model.signals import Signal
 from uc_models.model.system import Quote, Requirement, Shortfall, System
 from uc_models.solvers.linear import Linear
@@ -26,25 +27,28 @@ class Names(NamedTuple):
     doc: str
 
 
+UP = Names("upward_reserve", "reserve_up", "reserve_shortfall", "Eq. 14: units can rise by it.")
+DOWN = Names(
+    "downward_reserve", "reserve_down", "reserve_down_shortfall", "Eq. 15: they can back off by it."
+)
+
+
 def add_reserves(system: System) -> None:
     """Add the reserve products, and the paper's two reserves from the headroom that they leave."""
-    fleet = system.fleet
-    available = system.signal(Signal.AVAILABLE).sum(axis=0)
-    names = Names(
-        "upward_reserve", "reserve_up", "reserve_shortfall", "Eq. 14: units can rise by it."
-    )
-    left = available - system.thermal - add_products(system, "up")
-    _add_reserve(system, names, left, system.upward, UPWARD)
+    fleet, services = system.fleet, Services(system) if needs_services(system.problem) else None
+    if services:
+        left = services.add("up")
+    else:
+        available = system.signal(Signal.AVAILABLE).sum(axis=0)
+        left = available - system.thermal - add_products(system, "up")
+    _add_reserve(system, UP, left, system.upward, UPWARD)
 
-    minimum = (system.signal(Signal.ON) * (fleet.p_min[:, None] + fleet.floor)).sum(axis=0)
-    names = Names(
-        "downward_reserve",
-        "reserve_down",
-        "reserve_down_shortfall",
-        "Eq. 15: they can back off by it.",
-    )
-    left = system.thermal - minimum - add_products(system, "down")
-    _add_reserve(system, names, left, system.downward, DOWNWARD)
+    if services:
+        left = services.add("down")
+    else:
+        minimum = (system.signal(Signal.ON) * (fleet.p_min[:, None] + fleet.floor)).sum(axis=0)
+        left = system.thermal - minimum - add_products(system, "down")
+    _add_reserve(system, DOWN, left, system.downward, DOWNWARD)
 
 
 def _add_reserve(

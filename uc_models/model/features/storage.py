@@ -6,12 +6,15 @@ import numpy as np
 
 from uc_models.data.assets import Storage
 from uc_models.data.values import Floats
+from uc_models.model.features.ramps import add_ramp
 from uc_models.model.system import Plant, Shortfall, System
 from uc_models.solvers.linear import Linear, Relation
 
 ADVICE = "Ease its levels, or give it more power or inflow."
 TOO_FULL = Shortfall("The store {!r} cannot get rid of its energy", ADVICE, 100, "MWh")
 TOO_EMPTY = Shortfall("The store {!r} cannot reach its least level", ADVICE, 100, "MWh")
+
+NOT_AS_SET = Shortfall("The store {!r} misses its fixed dispatch", ADVICE, 100)
 
 
 def add_storage(system: System) -> None:
@@ -42,6 +45,7 @@ def _add_store(system: System, store: Storage) -> None:
     balanced = level == kept * before + system.hours * gain
     system.require("storage_balance", balanced, of=store.name, shortfall=(TOO_FULL, TOO_EMPTY))
     _add_modes(system, store, charge, discharge)
+    _add_settings_and_ramps(system, store, {"charge": charge, "discharge": discharge})
     system.inject(discharge - charge, store.bus)
     whole = {store.name: np.ones(len(low))}
     system.plants[store.name] = Plant(
@@ -56,6 +60,20 @@ def level_limits(store: Storage, periods: int) -> tuple[Floats, Floats]:
     low[-1] = max(each for each in (low[-1], store.final_level_min, first) if each is not None)
     high[-1] = min(each for each in (high[-1], store.final_level_max, first) if each is not None)
     return low, high
+
+
+def _add_settings_and_ramps(system: System, store: Storage, rates: dict[str, Linear]) -> None:
+    for way, mw in rates.items():
+        limits = (
+            getattr(store, x) for x in (f"initial_{way}", f"{way}_ramp_up", f"{way}_ramp_down")
+        )
+        add_ramp(system, f"storage_{way}_ramp", store.name, mw, *limits)
+    for way, mw in (rates | {"output": rates["discharge"] - rates["charge"]}).items():
+        if (fixed := getattr(store, f"fixed_{way}")) is not None:
+            as_set, where = mw == np.nan_to_num(fixed), ~np.isnan(fixed)
+            system.require(
+                f"storage_fixed_{way}", as_set, of=store.name, where=where, shortfall=NOT_AS_SET
+            )
 
 
 def _add_modes(system: System, store: Storage, charge: Linear, discharge: Linear) -> None:

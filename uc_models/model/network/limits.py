@@ -234,8 +234,11 @@ class FlowLimits:
         """The limits whose multipliers are not zero, with those as their shadow prices."""
         multipliers, found = padded(multipliers, system.program.height), []
         for rows, numbers in self.added:
-            worth = -multipliers[numbers] / system.hours
-            binds = worth > 1e-7 * system.fleet.typical_price / system.hours
+            worth = (
+                -multipliers[numbers]
+                / np.broadcast_to(system.hours, len(system.periods))[rows.period]
+            )
+            binds = -multipliers[numbers] > 1e-7 * system.fleet.typical_price
             for (line, lost, _, t), price in zip(
                 _keys(rows.chosen(binds)), worth[binds].tolist(), strict=True
             ):

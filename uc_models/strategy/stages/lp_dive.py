@@ -47,7 +47,9 @@ class LpDive:
 
         if run.kept is not None and not self.restart:
             lp.dive(
-                allowance, run.kept + round(self.hours_past_the_window / lp.system.hours), wanted
+                allowance,
+                run.kept + round(self.hours_past_the_window / fleet.problem.period_hours),
+                wanted,
             )
             allowance *= 25
         state.offer_commitment(lp.dive(allowance, wanted=wanted), self.name, is_trusted=True)

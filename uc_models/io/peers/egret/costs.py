@@ -21,15 +21,21 @@ Factors = dict[int, float]  # Of a polynomial, by power
 
 
 def start_costs(given: Element, hours: float) -> list[tuple[float, float]]:
-    """Egret rounds each lag to whole periods, and the hours off before period 1 too."""
+    """(hours off, cost) steps, with the start's fuel in the cost."""
     by_fuel = "startup_fuel" in given and "startup_cost" not in given
-    key = "startup_fuel" if by_fuel else "startup_cost"
-    steps, price = given.get(key, 0.0), 1.0
+    key, price = "startup_fuel" if by_fuel else "startup_cost", 1.0
     if by_fuel:
         prices = given.series("fuel_cost")
         if np.ptp(prices):
             given.refuse(key, "it needs one fuel_cost for all periods")
         price = prices[0] * (key in given)
+    fixed = given.number("non_fuel_startup_cost", 0.0)
+    return [(lag, fixed + price * cost) for lag, cost in start_steps(given, key, hours)]
+
+
+def start_steps(given: Element, key: str, hours: float) -> list[tuple[float, float]]:
+    """Egret rounds each lag to whole periods, and the hours off before period 1 too."""
+    steps = given.get(key, 0.0)
     if not isinstance(steps, list | tuple):
         steps = [(given.number("min_down_time"), steps)]
     with at(key):
@@ -40,11 +46,7 @@ def start_costs(given: Element, hours: float) -> list[tuple[float, float]]:
     # The minimum down time counts the hours off unrounded, so it is the lags that move. Later
     # times off are whole periods, to which less than a period makes no difference.
     early = _periods_gained(given, lags, hours)
-    fixed = given.number("non_fuel_startup_cost", 0.0)
-    return [
-        ((lag - early) * hours, fixed + price * cost)
-        for lag, (_, cost) in zip(lags, pairs, strict=True)
-    ]
+    return [((lag - early) * hours, value) for lag, (_, value) in zip(lags, pairs, strict=True)]
 
 
 def _periods_gained(given: Element, lags: list[int], hours: float) -> float:
@@ -91,6 +93,17 @@ def running_cost(given: Element, p_min: float, p_max: float) -> dict[str, Any]:
             for t, curve in enumerate(by_period)
         ]
     return arguments | {"cost_curve": curve_by_period(points, p_min, p_max)}
+
+
+def fuel_points(given: Element, p_min: float, p_max: float) -> Points | None:
+    """Its (MW, fuel an hour) points, or None if it has no one curve for all periods."""
+    first, *others = _curves(given, "p_fuel") if "p_fuel" in given else [None]
+    if first is None or any(curve != first for curve in others):
+        return None
+    if isinstance(first, dict) and any(first.get(power) for power in (1, 2)):
+        given.warn("p_fuel", "its polynomial is in MW here, and in per unit in Egret's code")
+    with at("p_fuel"):
+        return _points(first, p_min, p_max)
 
 
 def _curves(given: Element, key: str) -> list[Any]:

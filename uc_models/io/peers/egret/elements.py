@@ -56,6 +56,11 @@ class Element:
         values = [_or_infinite(each) for each in self.by_period(key, default)]
         return series(key, values, least=-np.inf, most=np.inf)
 
+    def with_blanks(self, key: str, blank: float) -> Floats:
+        """A series that has `blank` where it has no value."""
+        values = [blank if x is None else _or_infinite(x) for x in self.by_period(key, None)]
+        return series(key, values, least=-np.inf, most=np.inf)
+
     def finite(self, key: str, instead: float, default: Any = ...) -> Floats:
         """A series, with `instead` where it is no limit."""
         values = self.series(key, default)
@@ -79,10 +84,6 @@ class Element:
     def refuse(self, key: str, why: str) -> None:
         self._remarks.refusals.add(key, self.kind, [self.name], why)
         self.given.pop(key, None)
-
-    def refuse_if_set(self, why: str, *keys: str) -> None:
-        for key in filter(self.is_set, keys):
-            self.refuse(key, why)
 
 
 class Elements:

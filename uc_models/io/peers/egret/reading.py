@@ -13,11 +13,15 @@ from uc_models.data.errors import InputError, at
 from uc_models.data.labels import with_technology
 from uc_models.data.network import Bus
 from uc_models.data.problem import Problem
+from uc_models.data.provisions import ReserveOffer
 from uc_models.data.unit import Unit
 from uc_models.data.values import require_size
 from uc_models.io.peers.egret.elements import Element, Elements, Remarks
+from uc_models.io.peers.egret.fuels import Fuels
 from uc_models.io.peers.egret.grid import fixed_loads, network_of
 from uc_models.io.peers.egret.mismatch import with_egrets_mismatch_limits
+from uc_models.io.peers.egret.security import output_limits
+from uc_models.io.peers.egret.services import Services
 from uc_models.io.peers.egret.units import unit_of
 from uc_models.io.peers.translating import (
     giving_and_taking,
@@ -31,10 +35,6 @@ from uc_models.io.refusals import Refusals, listed
 
 log = logging.getLogger(__name__)
 
-SERVICES = (
-    *("spinning_reserve", "non_spinning_reserve", "supplemental_reserve"),
-    *("regulation_up", "regulation_down", "flexible_ramp_up", "flexible_ramp_down"),
-)
 MISMATCH_COST = 1e6  # Egret's default
 
 
@@ -65,12 +65,14 @@ def problem_from_egret(document: Any, source: str, name: str, refusals: Refusals
         shortfall = system.number("reserve_shortfall_cost", mismatch / 10)
     elements = Elements(document["elements"], len(keys), remarks)
     require_size(len(elements.all_of("generator")), len(keys))
-    _refuse_services_and_supplies(system, elements, refusals)
+    thermal = elements.read("generator", lambda x: [x] * (x.get("generator_type") == "thermal"))
+    fuels, services = Fuels(elements, hours), Services(system, elements, thermal)
     by_bus = fixed_loads(elements, len(keys))
     elastic = elements.read("load", _flexible_load)
     peaks = [np.abs(mw).max() for mw in (*by_bus.values(), *(each.maximum for each in elastic))]
     unlimited = stand_in(sum(peaks))
-    plants = elements.read("generator", lambda each: _generator(each, hours, unlimited)) + elastic
+    plants = elements.read("generator", lambda x: _generator(x, hours, unlimited, fuels, services))
+    taking, plants = {each.name for each in of_kind(plants, FlexibleLoad)}, plants + elastic
     loads, negative = without_net_supply(list(by_bus), np.array([*by_bus.values()], ndmin=2))
     buses = [Bus(bus, steady(mw)) for bus, mw in zip(by_bus, loads, strict=False)]
     problem = Problem(
@@ -81,6 +83,10 @@ def problem_from_egret(document: Any, source: str, name: str, refusals: Refusals
         renewables=of_kind(plants, Renewable) + negative,
         flexible_loads=of_kind(plants, FlexibleLoad),
         storage=elements.read("storage", lambda each: [_store(each, hours)]),
+        fuels=list(fuels.used.values()),
+        reserves=services.products(mismatch),
+        reserve_offers=of_kind(plants, ReserveOffer),
+        output_limits=elements.read("security_constraint", lambda x: output_limits(x, taking)),
         network=network_of(elements, system, buses, mismatch, unlimited),
         shed_price=mismatch,
         surplus_price=mismatch,
@@ -93,39 +99,20 @@ def problem_from_egret(document: Any, source: str, name: str, refusals: Refusals
     return with_egrets_mismatch_limits(problem, {each.name for each in elastic})
 
 
-def _refuse_services_and_supplies(system: Element, elements: Elements, refusals: Refusals) -> None:
-    why = "Egret's ancillary services stand in for each other, as reserve products here do not"
-    for holder in (system, *elements.in_service("area"), *elements.in_service("zone")):
-        with at(f"{holder.kind} {holder.name!r}"):
-            holder.refuse_if_set(why, *(f"{service}_requirement" for service in SERVICES))
-    limited = elements.read("fuel_supply", lambda x: [x.name] * _is_limited(x))
-    drawing = [
-        each.name
-        for each in elements.in_service("generator")
-        if each.get("fuel_supply", None) in limited
-    ]
-    refusals.add("fuel_supply", "generator", drawing, "fuel cannot be limited period by period")
-    others = [each.name for each in elements.in_service("security_constraint")]
-    refusals.add("security_constraint", "the elements:", others, "write it as an interface")
-
-
-def _is_limited(supply: Element) -> bool:
-    return bool(np.isfinite(supply.series("fuel_available", np.inf)).any())
-
-
-def _generator(given: Element, hours: float, unlimited: float) -> list[Any]:
+def _generator(
+    given: Element, hours: float, unlimited: float, fuels: Fuels, services: Services
+) -> list[Any]:
+    """A unit and its reserve offers, or what gives and takes power with no commitment."""
     technology = given.get("unit_type", None) or given.get("fuel", None)
-    return [with_technology(each, technology) for each in _parts(given, hours, unlimited)]
-
-
-def _parts(given: Element, hours: float, unlimited: float) -> list[Any]:
     if (kind := given.get("generator_type")) == "thermal":
-        return [unit_of(given, hours, unlimited)]
+        unit = unit_of(given, hours, unlimited, fuels, services)
+        return [with_technology(unit, technology), *services.offers(given)]
     if kind not in ("renewable", "virtual"):
         raise InputError(f"generator_type must be thermal, renewable or virtual, not {kind!r}")
     low, high = (given.finite(key, unlimited, 0.0) for key in ("p_min", "p_max"))
     cost = given.series("p_cost", 0.0)
-    return giving_and_taking(given.name, given.get("bus"), low, high, steady(cost))
+    parts = giving_and_taking(given.name, given.get("bus"), low, high, steady(cost))
+    return [with_technology(each, technology) for each in parts]
 
 
 def _flexible_load(given: Element) -> list[FlexibleLoad]:
@@ -141,9 +128,12 @@ def _store(given: Element, hours: float) -> Storage:
         least, most = (given.number(f"{end}_{way}_rate", 0.0) for end in ("min", "max"))
         rates |= {f"p_{way}_min": least, f"p_{way}": most}
         rates[f"{way}_cost"] = steady(given.series(f"{way}_cost", 0.0))
-        for key in (f"ramp_up_{side}_60min", f"ramp_down_{side}_60min"):
-            if given.number(key, np.inf) * hours < most - least:
-                given.refuse(key, "a store has no ramps")
+        for change in ("up", "down"):
+            if (ramp := given.number(f"ramp_{change}_{side}_60min", np.inf)) * hours < most - least:
+                rates[f"{way}_ramp_{change}"] = ramp
+                rates[f"initial_{way}"] = given.number(key := f"initial_{way}_rate", 0.0)
+                if given.is_set(key):
+                    given.warn(key, "it is in MW here, and in per unit in Egret's code")
     size, first = given.number("energy_capacity"), given.number("initial_state_of_charge", 0.5)
     misspelt = given.number("discharge_efficienty", 1.0)
     return Storage(

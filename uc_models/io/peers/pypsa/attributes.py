@@ -26,7 +26,7 @@ _BRANCH = {
     *("bus0", "bus1", "active", "type", "x", "r", "g", "b", "s_nom", "s_max_pu"),
     *("num_parallel", "v_ang_max"),
 }
-_STORING = {"bus", "active", "marginal_cost", "marginal_cost_storage", "standing_loss"}
+_STORING = {"bus", "active", "p_set", "marginal_cost", "marginal_cost_storage", "standing_loss"}
 
 READ = {
     "Bus": {"v_nom", "carrier", "x", "y"},
@@ -41,29 +41,25 @@ READ = {
     "StorageUnit": {
         *("p_nom", "p_min_pu", "p_max_pu", "max_hours", "efficiency_store", "efficiency_dispatch"),
         *("inflow", "spill_cost", "state_of_charge_initial", "state_of_charge_set"),
-        *("cyclic_state_of_charge", *_STORING),
+        *("cyclic_state_of_charge", "p_dispatch_set", "p_store_set", *_STORING),
     },
     "Store": {"e_nom", "e_min_pu", "e_max_pu", "e_initial", "e_set", "e_cyclic", *_STORING},
     "Line": {"length", *_BRANCH},
     "Transformer": {"model", "tap_ratio", "tap_side", "tap_position", "phase_shift", *_BRANCH},
     "Link": {
         *("bus0", "bus1", "active", "p_nom", "p_min_pu", "p_max_pu", "p_set"),
-        *("efficiency", "marginal_cost"),
+        *("efficiency", "marginal_cost", "marginal_cost_quadratic"),
+        *("committable", "ramp_limit_up", "ramp_limit_down", *_COMMITMENT),
     },
 }
 
 _OF_A_STORE = {
     "sign": "a store counts in MW",
-    "p_set": "a store's dispatch cannot be set",
     "marginal_cost_quadratic": "a store's costs are linear",
 }
 REFUSED = {
     "Generator": {"p_nom_extendable": _EXPANSION, "maintainable": "maintenance is not planned"},
-    "StorageUnit": {
-        "p_nom_extendable": _EXPANSION,
-        **dict.fromkeys(("p_dispatch_set", "p_store_set"), _OF_A_STORE["p_set"]),
-        **_OF_A_STORE,
-    },
+    "StorageUnit": {"p_nom_extendable": _EXPANSION, **_OF_A_STORE},
     "Store": {"e_nom_extendable": _EXPANSION, **_OF_A_STORE},
     "Line": {"s_nom_extendable": _EXPANSION},
     "Transformer": {
@@ -73,17 +69,12 @@ REFUSED = {
     "Link": {
         "p_nom_extendable": _EXPANSION,
         "maintainable": "maintenance is not planned",
-        "committable": "only generators are committed",
-        "marginal_cost_quadratic": "a link's cost is linear",
         "delay": "a link delivers at once",
     },
 }
 
 # Each is refused by its own reader, and only where it would matter.
-REFUSED_IN_PART = {
-    "GlobalConstraint": {"investment_period"},
-    "Link": {f"ramp_limit_{way}" for way in ("up", "down", "start_up", "shut_down")},
-}
+REFUSED_IN_PART = {"GlobalConstraint": {"investment_period"}}
 
 # Figures that an earlier solve or a division may leave a rounding error outside their range
 _SIZE, _SHARE = (0, inf), (0, 1)
@@ -107,7 +98,7 @@ _ANYWHERE = _INVESTMENT | _LABELS | _POWER_FLOW | _MAINTENANCE
 HARMLESS = dict.fromkeys(READ, _ANYWHERE) | {
     "GlobalConstraint": {"name", "bus"},  # Only limits on expansion have a bus.
     "Line": _ANYWHERE | {"terrain_factor"},
-    "Link": _ANYWHERE | _COMMITMENT | {"length", "terrain_factor", "cyclic_delay"},
+    "Link": _ANYWHERE | {"length", "terrain_factor", "cyclic_delay"},
 }
 
 # Whole components. PyPSA applies the types itself, and its optimisation reads none of the rest.

@@ -34,7 +34,7 @@ def budgets(source: Source) -> list[Budget]:
         given.refuse(name, limited & takes_power(given), "its generator can take power")
     sums = {side: given.fixed(name) * abs(given.fixed("sign")) for side, name in limits.items()}
     for row in np.flatnonzero((sums["least"] > 0) | (sums["most"] < np.inf)):
-        scale, name = _scale(source), given.names[row]
+        scale, name = source.energy_scale, given.names[row]
         sides: dict[str, Any] = {k: v[row] * scale for k, v in sums.items() if 0 <= v[row] < np.inf}
         if sums["most"][row] < 0:
             sides["most"] = sums["most"][row]  # To be refused by the budget itself
@@ -63,7 +63,7 @@ def _cap(source: Source, name: str, row: Any) -> list[Budget]:
         if wrong:
             source.refusals.add(field, "GlobalConstraint", [name], why)
             return []
-    limit = row["constant"] * _scale(source)
+    limit = row["constant"] * source.energy_scale
     return [Budget(name, "co2", most=limit)] if limit < np.inf else []
 
 
@@ -78,7 +78,7 @@ def _operational_limit(source: Source, name: str, row: Any) -> list[Budget]:
     members = [each for each, counts in zip(given.names, counted, strict=True) if counts]
     if not members:
         return []
-    limit, found = row["constant"] * _scale(source), []
+    limit, found = row["constant"] * source.energy_scale, []
     for side, own_name in budget_names(name, row["sense"]).items():
         sides: dict[str, Any] = {side: max(limit, 0) if side == "least" else limit}
         if sides[side] < np.inf or side == "least":
@@ -91,11 +91,6 @@ def budget_names(constraint: str, sense: str) -> dict[str, str]:
     if sense == "==":
         return {"most": constraint, "least": f"{constraint} (least)"}
     return {"most" if sense == "<=" else "least": constraint}
-
-
-def _scale(source: Source) -> float:
-    """Our MWh for each of those that PyPSA's limits count."""
-    return source.hours / source.even_weighting("generators")
 
 
 def _of_type(source: Source, kind: str) -> dict[Any, Any]:

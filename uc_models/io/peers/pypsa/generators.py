@@ -9,7 +9,7 @@ import numpy as np
 from uc_models.data.assets import FlexibleLoad, Renewable
 from uc_models.data.unit import Unit
 from uc_models.data.values import Flags, Floats
-from uc_models.io.peers.pypsa.ramps import RAMPS, binding_ramps
+from uc_models.io.peers.pypsa.ramps import RAMPS, binding_ramps, output_before, ramp_limits
 from uc_models.io.peers.pypsa.source import Components, Source, in_order
 from uc_models.io.peers.translating import giving_and_taking, limits_by_period, steady
 from uc_models.io.refusals import listed
@@ -25,9 +25,8 @@ def takes_power(given: Components) -> Flags:
 class Generators:
     """Arrays are by generator, or by generator and period, in MW at the bus."""
 
-    def __init__(self, source: Source, co2_rates: Floats) -> None:
-        self.source, self.given, self.co2_rates = source, source.of["Generator"], co2_rates
-        given = self.given
+    def __init__(self, source: Source, given: Components, co2_rates: Floats) -> None:
+        self.source, self.given, self.co2_rates = source, given, co2_rates
         self.committable = given.fixed("committable").astype(bool)
         self._refuse_what_a_unit_cannot_do()
         self.sign = given.fixed("sign").astype(float)
@@ -65,6 +64,12 @@ class Generators:
                 plants += giving_and_taking(name, bus, self.low[row], self.high[row], cost)
         return plants
 
+    def units(self) -> list[Unit]:
+        """Each one as a unit."""
+        self._warn_where_its_code_differs()
+        named = zip(self.given.names, self.given.texts("bus"), strict=True)
+        return [self._unit(row, name, bus) for row, (name, bus) in enumerate(named)]
+
     def _needs_a_unit(self) -> Flags:
         given = self.given
         gives = ~takes_power(given)
@@ -84,7 +89,7 @@ class Generators:
         given.refuse("sign", is_unit & (given.fixed("sign") < 0), why)
         given.refuse("p_min_pu", is_unit[:, None] & (given.series("p_min_pu") < 0), why)
         modular = self.committable & (given.fixed("p_nom_mod") > 0)
-        given.refuse("p_nom_mod", modular, "list each module as a generator of its own")
+        given.refuse("p_nom_mod", modular, "list each module on its own")
         stand_by = given.series("stand_by_cost") * self.committable[:, None]
         varies = (np.ptp(stand_by, axis=1) > 0) | (np.ptp(self.source.weight) > 0)
         given.refuse(
@@ -105,37 +110,31 @@ class Generators:
         return np.where(turned, -high, low), np.where(turned, -low, high)
 
     def _ramp(self, way: str) -> tuple[Floats, Floats]:
-        """MW a snapshot while it runs, and at a switch. Given one of the two, the other is 1."""
-        running = self.given.one_value(f"ramp_limit_{way}")
-        switching = self.given.fixed(f"ramp_limit_{RAMPS[way]}").astype(float)
-        neither = np.isnan(running) & np.isnan(switching)
-        shares = np.nan_to_num(np.column_stack([running, switching]), nan=1, posinf=np.inf)
-        one, other = (self.given.times_size("p_nom", shares) * np.abs(self.sign)[:, None]).T
-        return np.where(neither, np.inf, one), np.where(neither | ~self.committable, np.inf, other)
+        """MW a snapshot: by period while it runs, and at a switch."""
+        running, switching = ramp_limits(self.given, way)
+        scale = np.abs(self.sign)
+        return running * scale[:, None], np.where(self.committable, switching * scale, np.inf)
 
     def _initial_state(self) -> tuple[Floats, Floats]:
         """Hours on or off, and the last output if known. Earlier snapshots count once solved."""
         given = self.given
         up, down = (given.fixed(f"{way}_time_before").astype(float) for way in RAMPS)
         state = np.where(down > 0, -down, np.where(up > 0, up, -np.inf))
-        power = given.fixed("p_init").astype(float)
+        power = output_before(self.source, given)
         first = self.source.network.snapshots.get_loc(self.source.snapshots[0])
-        status, output = (given.given.dynamic[name] for name in ("status", "p"))
-        if first and not status.empty:
+        if first and not (status := given.given.dynamic["status"]).empty:
             solved = status.iloc[:first].reindex(columns=given.static.index, fill_value=1)
             for on in solved.to_numpy() > 0.5:
                 state = np.where(on, np.maximum(state, 0) + 1, np.minimum(state, 0) - 1)
-        if first and not output.empty:
-            power = output.iloc[first - 1].reindex(given.static.index).to_numpy(float)
         state = np.where(self.committable, state * self.source.hours, np.inf)
-        ramped = np.isfinite(self.ramps["up"][0]) | np.isfinite(self.ramps["down"][0])
+        ramped = np.isfinite(np.minimum(self.ramps["up"][0], self.ramps["down"][0])).any(axis=1)
         return state, np.where((state > 0) & ramped, np.maximum(power, 0) * self.sign, np.nan)
 
     def _unit(self, row: int, name: str, bus: str) -> Unit:
         before = None if math.isnan(self.before[row]) else float(self.before[row])
         limits = limits_by_period(self.low[row], self.high[row], before)
         (up, start), (down, stop) = ([mw[row] for mw in self.ramps[way]] for way in RAMPS)
-        ramped = min(up, down) < math.inf
+        ramped = bool(np.minimum(up, down).min() < math.inf)
         return Unit(
             name,
             **limits,
@@ -143,8 +142,8 @@ class Generators:
             **(self._commitment(row) if self.committable[row] else {"must_run": True}),
             bus=bus,
             co2_rate=self.co2_rates[row] / abs(self.sign[row]),
-            ramp_up=up / self.source.hours,
-            ramp_down=down / self.source.hours,
+            ramp_up=steady(up / self.source.hours),
+            ramp_down=steady(down / self.source.hours),
             startup_limit=start,
             shutdown_limit=stop,
             ramp_free_switching=ramped,
@@ -174,16 +173,17 @@ class Generators:
     def _warn_where_its_code_differs(self) -> None:
         least, names = np.fmin(self.low.min(axis=1), self.before), self.given.static.index
         for way, switch in RAMPS.items():
-            running, switching = np.nan_to_num(self.ramps[way], posinf=0)
+            running, switching = self.ramps[way][0].min(axis=1), self.ramps[way][1]
+            running, switching = np.nan_to_num([running, switching], posinf=0)
             if (forced := self.committable & (switching - running > least + 1e-9)).any():
                 log.warning(
                     "%s: PyPSA forces output up to ramp_limit_%s less ramp_limit_%s %s. "
                     "Its docs state no such rule and none holds here, so the cost may be lower",
-                    *(listed("Generator", names[forced]), switch, way),
+                    *(listed(self.given.kind, names[forced]), switch, way),
                     "before a stop" if way == "up" else "at a start",
                 )
             if (earning := self.committable & (self.switch_costs[switch] < 0)).any():
                 log.warning(
                     "%s: PyPSA can earn a %s_cost below zero with no such switch. Here it cannot",
-                    *(listed("Generator", names[earning]), switch),
+                    *(listed(self.given.kind, names[earning]), switch),
                 )

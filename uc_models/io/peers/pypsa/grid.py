@@ -1,4 +1,4 @@
-"""Buses and their loads, lines, transformers and links."""
+"""Buses and their loads, lines and transformers."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,10 +8,9 @@ import numpy as np
 
 from uc_models.data.errors import at, require_known
 from uc_models.data.graph import bridges
-from uc_models.data.network import Bus, Line, Link, Network
+from uc_models.data.network import Bus, Line, Link, Network, Port
 from uc_models.data.values import LARGEST, Floats
-from uc_models.io.peers.pypsa.ramps import binding_ramps
-from uc_models.io.peers.pypsa.source import Source, in_order
+from uc_models.io.peers.pypsa.source import Source
 from uc_models.io.peers.translating import steady
 
 BASE_MVA = 100.0  # PyPSA's is 1.
@@ -46,7 +45,7 @@ def bus_loads(source: Source) -> Floats:
     return total
 
 
-def network_of(source: Source, loads: Floats) -> Network:
+def network_of(source: Source, loads: Floats, links: list[Link], ports: list[Port]) -> Network:
     given = source.of["Bus"]
     places = np.array([given.fixed("x"), given.fixed("y")], dtype=float).T
     on_a_map = np.isfinite(places).all(axis=1) & places.any()
@@ -54,7 +53,7 @@ def network_of(source: Source, loads: Floats) -> Network:
         Bus(name, steady(mw), **(dict(zip("xy", place, strict=True)) if known else {}))
         for name, mw, place, known in zip(given.names, loads, places, on_a_map, strict=True)
     ]
-    return Network(buses, _lines(source), links=_links(source), base_mva=BASE_MVA)
+    return Network(buses, _lines(source), links=links, ports=ports, base_mva=BASE_MVA)
 
 
 def _lines(source: Source) -> list[Line]:
@@ -105,29 +104,3 @@ def _on_no_loop(source: Source) -> set[str]:
             names.append(name)
             ends.append([number[bus] for bus in pair])
     return {names[k] for k in bridges(len(number), np.array(ends, dtype=int).reshape(-1, 2))}
-
-
-def _links(source: Source) -> list[Link]:
-    given = source.of["Link"]
-    for name, binds in binding_ramps(given).items():
-        given.refuse(name, binds, "a link has no ramps")
-    low, high = (given.times_size("p_nom", given.series(f"p_{end}_pu")) for end in ("min", "max"))
-    chosen = given.series("p_set")
-    limits = np.hstack([np.fmax(low, chosen), np.fmin(high, chosen)])
-    least, most = in_order(*np.hsplit(given.finite("p_nom", limits, source.unlimited_power), 2))
-    efficiency, cost = given.series("efficiency"), given.series("marginal_cost") * source.weight
-    ordinary = ((efficiency == 1) & (cost == 0)) | (
-        (least >= 0) & (efficiency > 0) & (efficiency <= 1)
-    )
-    ends = zip(given.names, given.texts("bus0"), given.texts("bus1"), strict=True)
-    return [
-        Link(
-            *named,
-            steady(most[k]),
-            p_min=steady(least[k]),
-            efficiency=steady(efficiency[k]),
-            cost=steady(cost[k]),
-            signed=not ordinary[k].all(),
-        )
-        for k, named in enumerate(ends)
-    ]

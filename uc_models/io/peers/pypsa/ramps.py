@@ -1,11 +1,29 @@
-"""PyPSA's ramp limits, on components that cannot have any here."""
+"""PyPSA's ramp limits, of generators and of links."""
 
 import numpy as np
 
-from uc_models.data.values import Flags
-from uc_models.io.peers.pypsa.source import Components
+from uc_models.data.values import Flags, Floats
+from uc_models.io.peers.pypsa.source import Components, Source
 
 RAMPS = {"up": "start_up", "down": "shut_down"}
+
+
+def ramp_limits(given: Components, way: str) -> tuple[Floats, Floats]:
+    """MW a snapshot: by period while it runs, and at a switch. Given one, the other is `p_nom`."""
+    running = given.series(f"ramp_limit_{way}")
+    switching = given.fixed(f"ramp_limit_{RAMPS[way]}").astype(float)[:, None]
+    neither = np.isnan(running) & np.isnan(switching)
+    shares = np.nan_to_num(np.hstack([running, switching]), nan=1, posinf=np.inf)
+    mw = given.times_size("p_nom", shares)
+    return np.where(neither, np.inf, mw[:, :-1]), np.where(neither.all(axis=1), np.inf, mw[:, -1])
+
+
+def output_before(source: Source, given: Components) -> Floats:
+    """By component, or NaN: `p_init`, or the output in the snapshot before, once that is solved."""
+    first = source.network.snapshots.get_loc(source.snapshots[0])
+    if first and not (output := given.given.dynamic["p"]).empty:
+        return np.asarray(output.iloc[first - 1].reindex(given.static.index), dtype=float)
+    return np.asarray(given.fixed("p_init"), dtype=float)
 
 
 def binding_ramps(given: Components) -> dict[str, Flags]:

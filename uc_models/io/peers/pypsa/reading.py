@@ -13,6 +13,7 @@ from uc_models.data.unit import Unit
 from uc_models.io.peers.pypsa.budgets import budgets, co2_rates
 from uc_models.io.peers.pypsa.generators import Generators
 from uc_models.io.peers.pypsa.grid import bus_loads, network_of, with_impedances
+from uc_models.io.peers.pypsa.links import Links
 from uc_models.io.peers.pypsa.snapshots import are_even_steps, chosen_snapshots, snapshot_labels
 from uc_models.io.peers.pypsa.source import Source
 from uc_models.io.peers.pypsa.stores import storage_units, stores
@@ -56,13 +57,15 @@ def problem_of(
     except ValueError as error:  # PyPSA's own, as of a line type that it does not know
         raise InputError(str(error)) from None
     source.warn_of_period_weightings()
-    generators = Generators(source, co2_rates(source))
+    generators = Generators(source, source.of["Generator"], co2_rates(source))
     storage = _with_carriers(source, "StorageUnit", storage_units(source))
     storage += _with_carriers(source, "Store", stores(source))
     limits = budgets(source)
     loads, negative = without_net_supply(source.of["Bus"].names, bus_loads(source))
-    grid = network_of(source, loads)
+    links = Links(source)
+    grid = network_of(source, loads, links.links(), links.ports())
     plants = _with_carriers(source, "Generator", generators.plants())
+    plants += _with_carriers(source, "Link", links.units(), links.names)
     is_part = labelled and len(snapshots) < len(network.snapshots)
     has_labels = is_part or are_even_steps(snapshots, source.hours)
     return Problem(
@@ -74,12 +77,15 @@ def problem_of(
         budgets=limits,
         network=grid,
         period_hours=source.hours,
+        period_weight=source.period_weight,
         timestamps=snapshot_labels(network, snapshots) if has_labels else None,
         name=name or "network",
     )
 
 
-def _with_carriers(source: Source, kind: str, things: list[Any]) -> list[Any]:
+def _with_carriers(
+    source: Source, kind: str, things: list[Any], names: list[str] | None = None
+) -> list[Any]:
     given = source.of[kind]
-    carriers = dict(zip(given.names, given.texts("carrier"), strict=True))
+    carriers = dict(zip(names or given.names, given.texts("carrier"), strict=True))
     return [with_technology(each, carriers.get(each.name)) for each in things]

@@ -3,6 +3,7 @@
 import logging
 import re
 from collections.abc import Iterable
+from copy import copy
 from functools import cached_property
 from typing import Any
 
@@ -46,6 +47,19 @@ class Components:
 
     def __len__(self) -> int:
         return len(self.static)
+
+    def only(self, chosen: Flags, names: list[str], **columns: Any) -> "Components":
+        """The chosen ones under other `names`, with further fixed attributes."""
+        part = copy(self)
+        part.static, part.names = self.static[chosen].assign(**columns), names
+        part._defaulted = {key: where[chosen] for key, where in self._defaulted.items()}
+        return part
+
+    @property
+    def further_ports(self) -> list[str]:
+        """The numbers, from "2" on, of the links' further buses."""
+        found = (re.fullmatch(r"bus([2-9]|\d\d+)", str(each)) for each in self.static)
+        return [each[1] for each in found if each and self.kind == "Link"]
 
     def fixed(self, attribute: str) -> Any:
         """By component."""
@@ -98,9 +112,8 @@ class Components:
         for name in self._inputs:
             if name not in known and not re.search(r"\D([2-9]|\d\d+)$", name):  # A further port
                 self.refuse(name, self._is_set(name), refused.get(name, "it is not known here"))
-        for name in (each for each in self.static if re.fullmatch(r"bus([2-9]|\d\d+)", str(each))):
-            joined = self.static[name].fillna("").to_numpy() != ""
-            self.refuse(name, joined & (self.kind == "Link"), "a link joins two buses")
+        for name in (f"delay{k}" for k in self.further_ports if f"delay{k}" in self.static):
+            self.refuse(name, self.static[name].fillna(0).to_numpy() != 0, refused["delay"])
         for name, curves in self.given.piecewise.items():
             if name != "capital_cost" and not curves.empty:
                 has_one = self.static.index.isin(curves.columns.get_level_values("name"))
@@ -131,7 +144,11 @@ class Components:
 
 
 class Source:
-    """`hours` is a period's length, and `weight` what PyPSA's objective makes of each such hour."""
+    """A network's components, and the length of its periods.
+
+    Each lasts `hours`, times its `period_weight` if there are any. `weight` is what PyPSA's
+    objective makes of each hour of that.
+    """
 
     def __init__(self, network: Any, snapshots: pd.Index, refusals: Refusals) -> None:
         self.network, self.snapshots, self.refusals = network, snapshots, refusals
@@ -144,12 +161,47 @@ class Source:
                 active = Components(network, other.name, snapshots, refusals).names
                 refusals.add(other.name, "the network:", active, "there is no such component here")
         objective = objective_weights(network, snapshots)
-        if len(self.of["StorageUnit"]) or len(self.of["Store"]):
-            self.hours = self.even_weighting("stores")
-        else:
-            self.hours = float(objective[0]) if (objective == objective[0]).all() else 1.0
-        self.weight = objective / self.hours
+        self.lengths = lengths = self._lengths(objective)
+        is_even = np.ptp(lengths) <= 1e-9 * lengths.max()
+        self.hours = float(lengths[0]) if is_even else 1.0
+        self.period_weight: Floats | None = None if is_even else lengths
+        self.weight = objective / (self.hours if is_even else lengths)
         self.period = investment_period(snapshots)
+
+    def _lengths(self, objective: Floats) -> Floats:
+        """By period, in hours. They differ only where weights on the costs alone cannot say it."""
+        generators, constraints = self.of["Generator"], self.of["GlobalConstraint"]
+        sums = np.isfinite(generators.fixed("e_sum_max")) | (generators.fixed("e_sum_min") > 0)
+        limits = sums.any() or {"primary_energy", "operational_limit"} & {
+            *constraints.texts("type")
+        }
+        squared = (
+            self.of[x].series("marginal_cost_quadratic").any() for x in ("Generator", "Link")
+        )
+        if len(self.of["StorageUnit"]) or len(self.of["Store"]):
+            lengths = self._weighting("stores")
+        elif limits and np.ptp(self._weighting("generators")):
+            lengths = self._weighting("generators")
+        else:
+            lengths = (
+                objective if not np.ptp(objective) or any(squared) else np.ones(len(objective))
+            )
+        if np.ptp(lengths) and lengths.min() < 1e-6:
+            self.refusals.add("snapshot_weightings", "the network", [""], "a period has no length")
+            return np.full(len(lengths), lengths.mean())
+        return lengths
+
+    def _weighting(self, column: str) -> Floats:
+        return np.asarray(self.network.snapshot_weightings.loc[self.snapshots, column], dtype=float)
+
+    @cached_property
+    def energy_scale(self) -> float:
+        """Our MWh for each of those that PyPSA's limits on energy and emissions count."""
+        counted = self._weighting("generators") / self.lengths
+        if np.ptp(counted) > 1e-9 * counted.max():
+            why = "a period has one length, but its columns 'stores' and 'generators' vary apart"
+            self.refusals.add("snapshot_weightings", "the network", [""], why)
+        return float(self.lengths.sum() / self._weighting("generators").sum())
 
     @cached_property
     def unlimited_power(self) -> float:
@@ -164,7 +216,7 @@ class Source:
             *self.of["StorageUnit"].fixed("state_of_charge_initial"),
         ]
         inflow = self.of["StorageUnit"].series("inflow").sum()
-        moved = self.hours * (len(self.snapshots) * self._stated_power + inflow)
+        moved = self.lengths.max() * (len(self.snapshots) * self._stated_power + inflow)
         return stand_in(moved + sum(first_levels))
 
     @cached_property
@@ -176,7 +228,7 @@ class Source:
                 *np.abs(self.of["Load"].series("p_set")).max(axis=1),
                 *generators.fixed("p_nom") * generators.fixed("sign"),
                 *self.of["StorageUnit"].fixed("p_nom"),
-                *stores.fixed("e_nom") / (self.hours or 1),
+                *stores.fixed("e_nom") / (self.lengths.min() or 1),
             ]
         )
         return float(sizes[sizes <= LARGEST].sum())
@@ -188,13 +240,6 @@ class Source:
                 "investment_period_weightings are not applied to costs or limits, as in PyPSA "
                 "without multi_investment_periods=True"
             )
-
-    def even_weighting(self, column: str) -> float:
-        weights = self.network.snapshot_weightings.loc[self.snapshots, column].to_numpy(float)
-        if np.ptp(weights) > 1e-9 * weights.max():
-            why = f"periods are of one length, but its column {column!r} varies"
-            self.refusals.add("snapshot_weightings", "the network", [""], why)
-        return float(weights.mean() if np.ptp(weights) else weights[0])
 
 
 def in_order(low: Floats, high: Floats) -> tuple[Floats, Floats]:

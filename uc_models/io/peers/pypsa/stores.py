@@ -9,6 +9,12 @@ from uc_models.data.values import LARGEST, Floats
 from uc_models.io.peers.pypsa.source import ROUNDING, Components, Source, in_order
 from uc_models.io.peers.translating import steady
 
+SETTINGS = {
+    "p_set": "fixed_output",
+    "p_dispatch_set": "fixed_discharge",
+    "p_store_set": "fixed_charge",
+}
+
 
 def storage_units(source: Source) -> list[Storage]:
     given = source.of["StorageUnit"]
@@ -35,13 +41,15 @@ def storage_units(source: Source) -> list[Storage]:
 
 def stores(source: Source) -> list[Storage]:
     given = source.of["Store"]
-    given.refuse("e_min_pu", given.series("e_min_pu") < 0, "a level cannot be below 0")
     least, most = (given.times_size("e_nom", given.series(f"e_{x}_pu")) for x in ("min", "max"))
-    most = given.finite("e_nom", most, source.unlimited_energy)
+    least, most = np.hsplit(
+        given.finite("e_nom", np.hstack([least, most]), source.unlimited_energy), 2
+    )
+    span = most.max(axis=1, keepdims=True, initial=0) - least.min(axis=1, keepdims=True, initial=0)
     cost = given.series("marginal_cost") * source.weight
     figures = {
         # A store has no power limit, and could not use more than this.
-        "p_discharge": np.minimum(most.max(axis=1, keepdims=True) / source.hours, LARGEST),
+        "p_discharge": np.minimum(span / source.lengths.min(), LARGEST),
         "discharge_cost": cost,
         "charge_cost": 0 - cost,
     }
@@ -59,20 +67,24 @@ def _stores(
     least, most = in_order(np.fmax(levels[0], chosen), np.fmin(levels[1], chosen))
     too_full = ~cyclic & (given.fixed(initial) > most.max(axis=1) + ROUNDING)
     given.refuse(initial, too_full, "it is more than the store can hold")
+    too_low = ~cyclic & (given.fixed(initial) < least.min(axis=1, initial=0) - ROUNDING)
+    given.refuse(initial, too_low, "it is less than the store can hold")
     first, loss = np.minimum(given.fixed(initial), most.max(axis=1)), given.series("standing_loss")
     # A first level takes no standing loss. One under the least level is that level, less a loss.
     stated = np.maximum(first, least.min(axis=1))
     kept = np.divide(first, stated, out=np.ones(len(given)), where=stated > 0)
-    loss[~cyclic, 0] = (1 - kept ** (1 / source.hours))[~cyclic]
+    loss[~cyclic, 0] = (1 - kept ** (1 / source.lengths[0]))[~cyclic]
     figures = figures | {
         "level_min": least,
         "level_max": most,
         "standing_loss": loss,
         "level_cost": given.series("marginal_cost_storage") * source.weight,
     }
+    settings = {field: given.series(x) for x, field in SETTINGS.items() if x in given.static}
     built = []
     for row, (name, bus) in enumerate(zip(given.names, given.texts("bus"), strict=True)):
         own: dict[str, Any] = {key: steady(values[row]) for key, values in figures.items()}
         own |= {"cyclic": True} if cyclic[row] else {"initial_level": stated[row]}
+        own |= {field: mw[row] for field, mw in settings.items() if not np.isnan(mw[row]).all()}
         built.append(Storage(name, **own, simultaneous=True, bus=bus))
     return built

@@ -8,13 +8,14 @@ import pandas as pd
 
 from uc_models.data.errors import InputError
 from uc_models.data.network import Network, island_of, line_ends, stacked
-from uc_models.data.problem import Problem
+from uc_models.data.problem import Problem, hours_of
 from uc_models.data.result import Result
 from uc_models.data.schedule import Schedule
 from uc_models.data.usage import switches
 from uc_models.data.values import Floats
 from uc_models.io.peers.pypsa.budgets import budget_names
 from uc_models.io.peers.pypsa.grid import PASSIVE, bus_loads
+from uc_models.io.peers.pypsa.links import Links
 from uc_models.io.peers.pypsa.reading import require_network
 from uc_models.io.peers.pypsa.snapshots import snapshot_labels
 from uc_models.io.peers.pypsa.source import Source, objective_weights
@@ -108,27 +109,27 @@ def _served(source: Source, schedule: Schedule) -> Floats:
 
 
 def _commitment(source: Source, problem: Problem, schedule: Schedule) -> Tables:
-    if not (committable := source.of["Generator"].fixed("committable").astype(bool)).any():
-        return {}
-    switched = switches(problem, schedule.commitment)
+    switched, tables = switches(problem, schedule.commitment), {}
     series = {"status": schedule.commitment, "start_up": switched > 0, "shut_down": switched < 0}
-    return {
-        ("Generator", attribute): committable[:, None]
-        * _rows(source, "Generator", dict(zip(schedule.units, values, strict=True)), 0)
-        for attribute, values in series.items()
-    }
+    for kind, own in (("Generator", dict), ("Link", Links(source).as_named_here)):
+        if (committable := source.of[kind].fixed("committable").astype(bool)).any():
+            for attribute, values in series.items():
+                by_name = own(dict(zip(schedule.units, values, strict=True)))
+                tables[kind, attribute] = committable[:, None] * _rows(source, kind, by_name, 0)
+    return tables
 
 
 def _flows(source: Source, schedule: Schedule) -> Tables:
     """NaN for a run that left the network out."""
-    tables = {}
-    for kind in (*PASSIVE, "Link"):
-        tables[kind, "p0"] = _rows(source, kind, schedule.flow, None if schedule.flow else np.nan)
+    tables, links, absent = {}, Links(source), None if schedule.flow else np.nan
+    for kind in PASSIVE:
+        tables[kind, "p0"] = _rows(source, kind, schedule.flow, absent)
         tables[kind, "p1"] = 0 - tables[kind, "p0"]
     tables["Transformer", "phase_shift_opt"] = source.of["Transformer"].series("phase_shift")
-    tables["Link", "p"] = tables["Link", "p0"]
-    tables["Link", "p1"] *= source.of["Link"].series("efficiency")
-    return tables
+    of_units = links.as_named_here(dict(zip(schedule.units, schedule.power, strict=True)))
+    sent = _rows(source, "Link", {**schedule.flow, **of_units}, absent) / links.scale[:, None]
+    tables["Link", "p"] = sent
+    return tables | {("Link", f"p{k}"): 0 - x * sent for k, x in links.efficiencies().items()}
 
 
 def _buses_of(source: Source, kind: str, attribute: str) -> Any:
@@ -141,7 +142,7 @@ def _injections(source: Source, tables: Tables) -> Floats:
     for kind in ("Generator", "StorageUnit", "Store", "Load"):
         sign = source.of[kind].fixed("sign").astype(float)[:, None]
         np.add.at(total, _buses_of(source, kind, "bus"), sign * tables[kind, "p"])
-    for end in "01":
+    for end in ("0", "1", *source.of["Link"].further_ports):  # With no bus there, it has no flow.
         np.subtract.at(total, _buses_of(source, "Link", f"bus{end}"), tables["Link", f"p{end}"])
     return total
 
@@ -149,7 +150,7 @@ def _injections(source: Source, tables: Tables) -> Floats:
 def _prices(source: Source, result: Result, problem: Problem) -> Floats:
     prices, names = result.prices, source.of["Bus"].names
     by_bus = {} if prices is None else prices.bus or dict.fromkeys(names, prices.energy)
-    weight = objective_weights(source.network, source.snapshots) / problem.period_hours
+    weight = objective_weights(source.network, source.snapshots) / hours_of(problem)
     return _rows(source, "Bus", by_bus, np.nan) / np.where(weight > 0, weight, np.nan)
 
 
@@ -193,4 +194,4 @@ def _fill_shadow_prices(source: Source, result: Result, problem: Problem) -> Non
             (1 if side == "least" else -1) * np.max(saved.get(budget, np.nan))
             for side, budget in budget_names(str(name), table.at[name, "sense"]).items()
         )
-        table.loc[name, "mu"] = added * problem.period_hours / source.even_weighting("generators")
+        table.loc[name, "mu"] = added * source.energy_scale
