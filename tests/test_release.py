@@ -15,7 +15,7 @@ from uc_models.drivers.rolling import Rolling
 from uc_models.io.results.fingerprint import fingerprint
 
 FIXTURES = ROOT / "tests" / "fixtures"
-V1, V2 = FIXTURES / "v1", FIXTURES / "v2"
+V1, V2, V3 = (FIXTURES / f"v{number}" for number in (1, 2, 3))
 
 
 def public_surface():
@@ -98,6 +98,24 @@ def test_a_stored_problem_and_result_of_format_2_open_whole(form, caplog):
     assert (len(result.prices.bus), len(result.co2)) == (4, 3)
     assert [each.contingency for each in result.binding_limits] == [None, "3-n"]
     assert result == uc.read_result(V2 / "result.json")
+    assert not caplog.records
+
+
+@pytest.mark.parametrize("form", [".json", ".xlsx", ""])
+def test_a_stored_problem_and_result_of_format_3_open_whole(form, caplog):
+    problem = uc.load(V3 / f"problem{form}")
+    base, old, new, *_ = problem.units
+    assert (base.startup_trajectory, base.ramp_up[1]) == ((5, 20), float("inf"))
+    assert (old.cold_start_fuel[1], new.fuel_switching) == ((6, 25), "while off")
+    assert (problem.storage[1].level_min, problem.storage[1].fixed_output[1]) == (-50, -3)
+    assert (problem.reserves[-1].part_of, problem.reserve_offers[1].most) == ("standing", 5)
+    assert (problem.network.ports[1].efficiency, problem.period_weight[2]) == (-2.5, 0.5)
+    assert dict(problem.output_limits[0].weights)["wind"] == -0.5
+    assert problem == uc.load(V3 / "problem.json")
+
+    result = uc.read_result(V3 / f"result{form}", problem)
+    assert list(result.schedule.trajectory_power) == list(result.schedule.regulating) == ["base"]
+    assert result == uc.read_result(V3 / "result.json")
     assert not caplog.records
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 import uc_models as uc
 from uc_models.data.result import BindingLimit, Prices, Progress
+from uc_models.data.schedule import UNIT_SERIES
 
 
 def full_problem(seed=None):
@@ -215,6 +216,64 @@ def full_problem(seed=None):
     )
 
 
+def format_3_problem(seed=None):
+    """The full problem, with every field that only format 3 holds."""
+    problem = full_problem(seed)
+    base, old, new, *others = problem.units
+    base = replace(
+        base,
+        ramp_up=[80, math.inf, 60, 70],
+        ramp_down=[70, 60, 60, 70],
+        startup_trajectory=[5, 20],
+        shutdown_trajectory=[15],
+        next_start=0.5,
+        regulation_min=[50, 55, 50, 50],
+        regulation_max=170,
+        regulation_cost=12,
+        fixed_regulation=[1, None, 0, None],
+    )
+    old = replace(old, cold_start_fuel=[(3, 10), (6, 25)], second_fuel="oil")
+    switching = {"fuel_switching": "while off", "initially_on_second_fuel": True}
+    new = replace(new, second_fuel="oil", second_fuel_price=[13, 14, 15, 14], **switching)
+    battery, lake = problem.storage
+    ramps = {f"{way}_ramp_{side}": 9 for way in ("charge", "discharge") for side in ("up", "down")}
+    battery = replace(battery, initial_charge=2, initial_discharge=0, **ramps)
+    settings = {"fixed_output": [None, -3, 4, None], "fixed_charge": [0] * 4}
+    lake = replace(lake, level_min=-50, fixed_discharge=[None, 2, None, None], **settings)
+    fast, *rest = problem.reserves
+    reserves = [
+        replace(fast, stands_in_for="standing", regulation=True, ramp_use="mean"),
+        *rest,
+        uc.Reserve("standing", 9, spinning=False),
+        uc.Reserve("standing, south", 3, part_of="standing", zone="coast"),
+    ]
+    (cable,) = problem.network.links
+    ports = [
+        uc.Port("waste heat", "3", [0.1, 0.2, 0.1, 0], link="cable"),
+        uc.Port("feed", "inf", -2.5, unit="oil"),
+    ]
+    links = [replace(cable, ramp_up=[10, 20, 10, 10], ramp_down=30, initial_flow=-5)]
+    weights = {"base": 1, "wind": -0.5, "battery": 2}
+    return replace(
+        problem,
+        units=[base, old, new, *others],
+        storage=[battery, lake],
+        fuels=[replace(problem.fuels[0], supply=[900, math.inf, 800, 900]), problem.fuels[1]],
+        reserves=reserves,
+        reserve_offers=[
+            uc.ReserveOffer("oil stands by", "standing", "oil", most_while_off=[9, 9, 0, 9]),
+            uc.ReserveOffer("battery bids", "fast", "battery", price=[1, 2, 3, 2], most=5),
+        ],
+        output_limits=[
+            uc.OutputLimit(
+                "pocket", weights, most=[90, math.inf, 80, 90], least=-5, violation_price=70
+            )
+        ],
+        period_weight=[1, 2, 0.5, 1],
+        network=replace(problem.network, links=links, ports=ports),
+    )
+
+
 def full_result(problem, seed=0):
     """Made-up numbers in every series."""
     random = np.random.default_rng(seed)
@@ -242,6 +301,7 @@ def full_result(problem, seed=0):
         bus_surplus=named("3"),
         flow=named("n-s", "s-3", "3-n", "cable"),
         overload=named("3-n"),
+        **{key: named("base") for key in UNIT_SERIES if problem.reserve_offers},
     )
     buses = [bus.name for bus in problem.network.buses]
     prices = Prices(

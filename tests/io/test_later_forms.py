@@ -1,4 +1,4 @@
-"""Format 2: problems and results with every field, through every form of file."""
+"""Formats 2 and 3: problems and results with every field, through every form of file."""
 
 import json
 from dataclasses import replace
@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from problems import full_problem, full_result, stopped_short
+from problems import format_3_problem, full_problem, full_result, stopped_short
 
 import uc_models as uc
 from uc_models.data.network import PARTS
@@ -33,15 +33,15 @@ def through_every_form(problem, folder):
 
 @pytest.mark.parametrize("seed", [None, *range(6)])
 def test_nothing_is_lost(seed, tmp_path, caplog):
-    problem = full_problem(seed)
+    problem = (full_problem if seed and seed % 2 else format_3_problem)(seed)
     for read in through_every_form(problem, tmp_path):
         assert (read, fingerprint(read)) == (problem, fingerprint(problem))
     assert not caplog.records
 
 
 def test_the_full_problem_uses_every_field():
-    """A new field fails here until `full_problem` sets it, and then above until it is stored."""
-    problem = full_problem()
+    """A new field fails here until `format_3_problem` sets it, and above until it is stored."""
+    problem = format_3_problem()
     items = [problem, problem.network]
     for key in schema.CLASSES:
         items += getattr(problem.network if key in PARTS else problem, key)
@@ -81,6 +81,38 @@ def test_any_one_new_thing_makes_format_2(change, tmp_path):
     assert [problem_to_document(each)["format_version"] for each in (PLAIN, problem)] == [1, 2]
     assert all(read == problem for read in through_every_form(problem, tmp_path))
     assert "format_version,2" in (tmp_path / "tables/settings.csv").read_text()
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"period_weight": [1, 1]},
+        {"units": [uc.Unit("g", 9, b=1, ramp_up=[3, 3])]},
+        {"units": [uc.Unit("g", 9, b=1, shutdown_trajectory=[1])]},
+        {"storage": [uc.Storage("s", 1, 1, level_min=-1)]},
+        {"output_limits": [uc.OutputLimit("cap", {"g": 1}, most=5)]},
+    ],
+)
+def test_any_one_later_thing_makes_format_3(change, tmp_path):
+    problem = replace(PLAIN, **change)
+    assert problem_to_document(problem)["format_version"] == 3
+    assert all(read == problem for read in through_every_form(problem, tmp_path))
+    assert "format_version,3" in (tmp_path / "tables/settings.csv").read_text()
+
+
+def test_format_2_has_no_column_or_table_of_format_3(tmp_path):
+    uc.save(full_problem(), tmp_path / "tables")
+    assert not {"ports", "trajectories"} & {file.stem for file in tmp_path.rglob("*.csv")}
+    assert "second_fuel" not in (tmp_path / "tables/units.csv").read_text()
+
+
+def test_a_gap_in_a_trajectory_is_refused_at_its_row(tmp_path):
+    uc.save(format_3_problem(), tmp_path / "tables")
+    (tmp_path / "tables/trajectories.csv").write_text("unit,step,mw\nbase,-1,5\nbase,2,9\n")
+    with pytest.raises(
+        uc.InputError, match=r"trajectories.csv, line 3.*step is 2, where 1 belongs"
+    ):
+        uc.load(tmp_path / "tables")
 
 
 @settings(max_examples=20, deadline=None, derandomize=True, database=None)

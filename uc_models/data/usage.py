@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from uc_models.data import curves
-from uc_models.data.problem import Problem, hours_of, members_of
+from uc_models.data.network import Port
+from uc_models.data.problem import Problem, hours_of, members_of, things_of
 from uc_models.data.provisions import Budget, OutputLimit
 from uc_models.data.schedule import Schedule, by_row, by_unit, hours_in_state
 from uc_models.data.values import Flags, Floats, Ints
@@ -116,6 +117,15 @@ def regulating(problem: Problem, schedule: Schedule) -> Flags:
     )
     shares = sum((by_row(schedule, each) for each in held), np.zeros(schedule.power.shape))
     return (by_row(schedule, schedule.regulating) > 0.5) | (shares > 1e-3)
+
+
+def port_power(problem: Problem, schedule: Schedule) -> list[tuple[Port, Floats]]:
+    """Each port, with the MW that it gives its bus by period."""
+    power = dict(zip(schedule.units, schedule.power, strict=True))
+    return [
+        (port, port.efficiency * (power[port.unit] if port.unit else schedule.flow[port.link]))
+        for port in things_of(problem, "ports")
+    ]
 
 
 def beyond_limit(limit: OutputLimit, schedule: Schedule) -> Floats:

@@ -11,9 +11,9 @@ import numpy as np
 from uc_models.checking.network import arriving
 from uc_models.data.costs import other_costs, penalty_costs, unit_costs
 from uc_models.data.labels import PARTICIPANTS
-from uc_models.data.problem import Problem
-from uc_models.data.schedule import Schedule
-from uc_models.data.usage import co2_emitted, fuel_burnt, starts
+from uc_models.data.problem import Problem, hours_of
+from uc_models.data.schedule import Schedule, by_row
+from uc_models.data.usage import co2_emitted, fuel_burnt, port_power, starts
 from uc_models.data.values import Floats
 
 COST_PARTS = ("fuel_cost", "co2_cost", "variable_cost", "start_cost", "penalty_cost")
@@ -25,7 +25,7 @@ class Account(NamedTuple):
 
     name: str
     kind: str
-    item: Any  # The unit, renewable, store or flexible load; None for a link or a penalty
+    item: Any  # The unit, renewable, store or flexible load; None for a link, port or penalty
     amounts: Amounts
 
     @property
@@ -40,7 +40,7 @@ class Account(NamedTuple):
 
 
 def accounts_of(problem: Problem, schedule: Schedule) -> list[Account]:
-    """The participants in the problem's order, then the links, then the penalties that occur."""
+    """The participants in the problem's order, then links and ports, then any penalties."""
     return [
         *_units(problem, schedule),
         *_others(problem, schedule),
@@ -49,9 +49,9 @@ def accounts_of(problem: Problem, schedule: Schedule) -> list[Account]:
 
 
 def _units(problem: Problem, schedule: Schedule) -> Iterator[Account]:
-    hours, costs = problem.period_hours, unit_costs(problem, schedule)
+    hours, costs = hours_of(problem), unit_costs(problem, schedule)
     by_unit: dict[str, Any] = {
-        "supplied_mwh": hours * schedule.power,
+        "supplied_mwh": hours * (schedule.power + by_row(schedule, schedule.trajectory_power)),
         "starts": starts(problem, schedule.commitment),
         "hours_on": hours * schedule.commitment,
         "fuel_burnt": fuel_burnt(problem, schedule),
@@ -64,7 +64,7 @@ def _units(problem: Problem, schedule: Schedule) -> Iterator[Account]:
 
 
 def _others(problem: Problem, schedule: Schedule) -> Iterator[Account]:
-    hours, costs = problem.period_hours, other_costs(problem, schedule)
+    hours, costs = hours_of(problem), other_costs(problem, schedule)
 
     def account(key: str, item: Any, power: Any, **mw: Floats) -> Account:
         amounts = {f"{name}_mwh": hours * each for name, each in mw.items()}
@@ -83,17 +83,21 @@ def _others(problem: Problem, schedule: Schedule) -> Iterator[Account]:
         lost = schedule.flow[link.name] - arriving(link, schedule.flow[link.name])
         amounts = {"consumed_mwh": hours * lost, "variable_cost": costs["link", link.name]}
         yield Account(link.name, "link", None, amounts)
+    for port, mw in port_power(problem, schedule):
+        given, taken = (hours * np.maximum(sign * mw, 0) for sign in (1, -1))
+        amounts = {"supplied_mwh": given, "consumed_mwh": taken, "variable_cost": 0 * given}
+        yield Account(port.name, "port", None, amounts)
 
 
 def _capacity(problem: Problem, power: Any) -> Amounts:
     """What it would give at its highest power throughout, for the capacity factor."""
-    return {"capacity_mwh": np.broadcast_to(problem.period_hours * np.max(power), problem.periods)}
+    return {"capacity_mwh": np.broadcast_to(hours_of(problem) * np.max(power), problem.periods)}
 
 
 def _penalties(problem: Problem, schedule: Schedule) -> Iterator[Account]:
     energy = {
-        "shed load": {"supplied_mwh": problem.period_hours * schedule.shed},
-        "surplus": {"consumed_mwh": problem.period_hours * schedule.surplus},
+        "shed load": {"supplied_mwh": hours_of(problem) * schedule.shed},
+        "surplus": {"consumed_mwh": hours_of(problem) * schedule.surplus},
     }
     for name, cost in penalty_costs(problem, schedule).items():
         amounts = {"penalty_cost": cost} | energy.get(name, {})

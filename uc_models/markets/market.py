@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from uc_models.data.problem import Problem, members_of
+from uc_models.data.problem import Problem, hours_of, members_of
 from uc_models.data.provisions import Reserve
 from uc_models.data.result import Prices
-from uc_models.data.schedule import Schedule
-from uc_models.data.usage import budget_uses
+from uc_models.data.schedule import Schedule, by_row
+from uc_models.data.usage import budget_uses, port_power
 from uc_models.data.values import Floats
 from uc_models.model.compiling import compile_fleet
 from uc_models.model.envelope import available
@@ -17,8 +17,9 @@ class Market:
 
     def __init__(self, problem: Problem, schedule: Schedule, prices: Prices, segments: int) -> None:
         self.problem, self.schedule, self.prices = problem, schedule, prices
-        self.hours, self.fleet = problem.period_hours, compile_fleet(problem, segments)
+        self.hours, self.fleet = hours_of(problem), compile_fleet(problem, segments)
         self.members = {each.name: members_of(problem, each) for each in problem.reserves}
+        self.port_power = port_power(problem, schedule)
         self.on = schedule.commitment == 1
         self.above = np.maximum(self.fleet.above(schedule), 0) * self.on
         self._budget_prices = self._signed_budget_prices()
@@ -26,6 +27,11 @@ class Market:
     def energy_price(self, bus: str | None) -> Floats:
         """The LMP at this bus, or the system's price where there is no network."""
         return self.hours * self.prices.bus.get(bus or "", self.prices.energy)
+
+    def port_revenue(self, kind: str, name: str) -> Floats:
+        """By period, what the ports of this "unit" or "link" earn at their buses."""
+        own = (x for x in self.port_power if getattr(x[0], kind, None) == name)
+        return sum((self.energy_price(x.bus) * mw for x, mw in own), np.zeros(self.problem.periods))
 
     def plain_reserve_price(self, direction: str) -> Floats:
         """The price of the paper's reserve, which any unit may hold."""
@@ -64,12 +70,12 @@ class Market:
         for direction in ("up", "down"):
             left = self.spare(direction, self.on, self.above)
             for product in (each for each in problem.reserves if each.direction == direction):
-                held = self.schedule.reserve_held.get(product.name, {})
-                left = left - np.array([held.get(name, none) for name in names]).reshape(left.shape)
-                for name, mw in held.items():
-                    paid[name] = (
-                        paid.get(name, none) + self.hours * self.prices.reserve[product.name] * mw
-                    )
+                # A requirement that is `part_of` a product pays its members on top.
+                shares = self.schedule.reserve_held.get(product.part_of or product.name, {})
+                held = {x: mw for x, mw in shares.items() if x in self.members[product.name]}
+                left = left - by_row(self.schedule, {} if product.part_of else held)
+                price = self.hours * self.prices.reserve[product.name]
+                paid |= {name: paid.get(name, none) + price * mw for name, mw in held.items()}
             left = np.maximum(left, 0)
             asked = getattr(problem, f"reserve_{direction}")
             share = np.minimum(asked / np.maximum(left.sum(axis=0), 1e-12), 1)

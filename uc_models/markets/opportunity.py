@@ -10,7 +10,9 @@ import numpy as np
 
 from uc_models.data.assets import FlexibleLoad, Renewable, Storage
 from uc_models.data.errors import SolverError
-from uc_models.data.problem import Problem
+from uc_models.data.problem import Problem, members_of, things_of
+from uc_models.data.services import are_services
+from uc_models.data.trajectories import has_trajectory
 from uc_models.data.usage import co2_per_fuel
 from uc_models.data.values import Flags, Floats
 from uc_models.markets.accounts import Account
@@ -25,6 +27,23 @@ from uc_models.solvers.highs import solve_lp
 
 DIRECTIONS = ("up", "down")
 BISECTIONS = 30  # On the price of a start, for units with `max_starts`
+
+
+def without_own_plan(problem: Problem) -> set[str]:
+    """The plants whose best plan rests on rules or prices that are not taken into account here."""
+    limited = {each.name for each in problem.fuels if np.min(each.supply) < np.inf}
+    names = {
+        unit.name
+        for unit in problem.units
+        if has_trajectory(unit) or unit.second_fuel or unit.cold_start_fuel or unit.fuel in limited
+    }
+    groups = [*problem.reserves] * are_services(problem.reserves, problem.reserve_offers)
+    weighted = [x for x in problem.budgets if x.quantity != "energy"] * (
+        problem.period_weight is not None
+    )
+    names.update(*(members_of(problem, each) for each in groups))
+    names.update(*(members_of(problem, each) for each in weighted))
+    return names.union(*(dict(each.weights) for each in problem.output_limits))
 
 
 def units_lost_opportunity(market: Market, reserve_revenue: Floats) -> Floats:
@@ -70,6 +89,9 @@ def _energy_prices(market: Market) -> Floats:
         per_mwh = energy + co2 * unit.co2_rate
         prices[Signal.POWER, row] = market.energy_price(unit.bus) - market.hours * per_mwh
         prices[Signal.FUEL, row] = -fuel - co2 * content
+    for port in (each for each in things_of(problem, "ports") if each.unit):
+        row = problem.unit_names.index(port.unit)
+        prices[Signal.POWER, row] += market.energy_price(port.bus) * port.efficiency
     return prices
 
 
@@ -152,8 +174,14 @@ def _load_profit(market: Market, load: FlexibleLoad) -> float:
 
 def _store_profit(market: Market, store: Storage) -> float:
     """From the store's own LP, in which its direction is relaxed as in convex hull prices."""
-    demand = np.zeros(market.problem.periods)
-    alone = Problem([], demand, storage=[replace(store, bus=None)], period_hours=market.hours)
+    problem, demand = market.problem, np.zeros(market.problem.periods)
+    alone = Problem(
+        [],
+        demand,
+        storage=[replace(store, bus=None)],
+        period_hours=problem.period_hours,
+        period_weight=problem.period_weight,
+    )
     system = System(compile_fleet(alone))
     add_storage(system)
     system.program.pay(system.plants[store.name].output * -market.energy_price(store.bus))

@@ -12,7 +12,7 @@ from uc_models.data.times import calendar_groups
 from uc_models.data.values import Floats
 from uc_models.markets.accounts import Account, accounts_of
 from uc_models.markets.market import Market
-from uc_models.markets.opportunity import lost_opportunity, units_lost_opportunity
+from uc_models.markets.opportunity import lost_opportunity, units_lost_opportunity, without_own_plan
 from uc_models.markets.statistics import group_of
 
 if TYPE_CHECKING:
@@ -31,6 +31,7 @@ def settlement(result: Result) -> "pd.DataFrame":
 
     The result needs prices. `make_whole` is the sum of each day's loss, or a store's loss over the
     horizon. `lost_opportunity` is what its own best plan would earn on top, at the same prices.
+    It is NaN for a plant with a trajectory, an ancillary service, or a limit on its fuel or output.
     A row "(system)" holds the cost of links and penalties, if any, and with convex hull prices
     what the participants' lost opportunities leave of `objective` less `dual_value`.
     """
@@ -64,15 +65,20 @@ def _rows(result: Result, market: Market) -> list[Row]:
     accounts, none = accounts_of(problem, market.schedule), np.zeros(problem.periods)
     paid_to_units = np.array([reserves[name].sum() for name in problem.unit_names])
     of_units = iter(units_lost_opportunity(market, paid_to_units).tolist())
+    unknown = without_own_plan(problem)
     days, rows = calendar_groups(problem, "day")[1], []
     for account in (each for each in accounts if each.item):
         held = none if account.kind == "flexible load" else reserves.get(account.name, none)
         row = _books(market, account, held, days)
         is_unit = account.kind == "unit"
-        lost = next(of_units) if is_unit else lost_opportunity(market, account, row["profit"])
-        rows.append(row | {"lost_opportunity": max(lost, 0.0)})
+        lost = next(of_units) if is_unit else np.nan
+        if account.name in unknown and account.kind != "flexible load":
+            lost = np.nan
+        elif not is_unit:
+            lost = lost_opportunity(market, account, row["profit"])
+        rows.append(row | {"lost_opportunity": float(np.maximum(lost, 0.0))})
     cost = sum(float(each.cost.sum()) for each in accounts if not each.item)
-    left = _unexplained_gap(result, sum(row["lost_opportunity"] for row in rows))
+    left = _unexplained_gap(result, np.nansum([row["lost_opportunity"] for row in rows]))
     if cost or left:
         row = {"name": SYSTEM, "kind": "system", "technology": SYSTEM} | dict.fromkeys(MONEY, 0.0)
         rows.append(row | {"cost": cost, "profit": -cost, "lost_opportunity": left})
@@ -81,7 +87,7 @@ def _rows(result: Result, market: Market) -> list[Row]:
 
 def _totals(market: Market, rows: list[Row]) -> dict[str, float]:
     problem, schedule, network = market.problem, market.schedule, market.problem.network
-    paid = {column: float(sum(row[column] for row in rows)) for column in MONEY}
+    paid = {column: float(np.nansum([row[column] for row in rows])) for column in MONEY}
     price, rent = market.energy_price, 0.0
     if network:
         loads = zip(network.buses, bus_loads(network, problem.demand), strict=True)
@@ -92,6 +98,7 @@ def _totals(market: Market, rows: list[Row]) -> dict[str, float]:
         for link in network.links:
             sent = schedule.flow[link.name]
             rent += price(link.target) @ arriving(link, sent) - price(link.source) @ sent
+            rent += market.port_revenue("link", link.name).sum()
     else:
         served = price(None) @ (problem.demand - schedule.shed)
         surplus = price(None) @ schedule.surplus
@@ -118,6 +125,7 @@ def _market(result: Result) -> Market:
 
 def _books(market: Market, account: Account, reserve: Floats, days: np.ndarray) -> Row:
     energy = market.energy_price(account.item.bus) / market.hours * account.net_mwh
+    energy = energy + market.port_revenue(account.kind, account.name)
     profit = energy + reserve - account.cost
     # A store that buys today to sell tomorrow has made no loss.
     by_day = np.add.reduceat(profit, days[:1] if account.kind == "store" else days)

@@ -79,7 +79,7 @@ def totals(
 def group_of(account: Account, by: str, zones: dict[str, str | None] | None = None) -> str:
     """An account's group. With no technology a unit goes by its fuel, and else by its kind."""
     item = account.item
-    if by == "kind" or (account.kind == "link" and by != "name"):
+    if by == "kind" or (account.kind in ("link", "port") and by != "name"):
         return account.kind
     if by == "name" or item is None:
         return account.name

@@ -4,8 +4,9 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from uc_models.data.figures import Figure
 from uc_models.data.network import Network, lost_lines
-from uc_models.data.problem import Problem
+from uc_models.data.problem import Problem, hours_of
 from uc_models.data.result import Result
 from uc_models.data.schedule import Schedule
 from uc_models.data.values import Floats
@@ -31,6 +32,7 @@ def network_counts(network: Network) -> dict[str, int]:
         "bus": len(network.buses),
         "line": len(network.lines),
         "link": len(network.links),
+        "port": len(network.ports),
         "interface": len(network.interfaces),
         "contingency": len(lost_lines(network)),
     }
@@ -41,7 +43,7 @@ def describe_left_out(result: Result) -> Iterator[Line]:
         yield "Network", words
 
 
-def describe_buses(by_bus: Mapping[str, Floats], hours: float) -> Iterator[Line]:
+def describe_buses(by_bus: Mapping[str, Floats], hours: Figure) -> Iterator[Line]:
     """Where load is shed, or output is left over."""
     if buses := largest_first(by_bus.items()):
         texts = [f"{name}: {energy_in_periods(mw, hours)}" for name, mw in buses]
@@ -56,7 +58,7 @@ def describe_overloads(problem: Problem, schedule: Schedule) -> Iterator[Line]:
     who = " and ".join(counted(count, noun) for noun, count in counts.items() if count)
     when = ", before or after a contingency" * bool(problem.network.contingencies)
     texts = [
-        f"{name}: by up to {amount(mw.max())} MW, {energy_in_periods(mw, problem.period_hours)}"
+        f"{name}: by up to {amount(mw.max())} MW, {energy_in_periods(mw, hours_of(problem))}"
         for name, mw in over
     ]
     yield "Overload", f"{who} over the limit{when}\n{first_few(texts)}"

@@ -7,7 +7,7 @@ from matplotlib.ticker import PercentFormatter
 from uc_models.data.assets import Storage
 from uc_models.data.errors import InputError
 from uc_models.data.labels import has_technologies
-from uc_models.data.problem import Problem
+from uc_models.data.problem import Problem, hours_of
 from uc_models.data.result import Result, solved
 from uc_models.data.usage import fuel_and_co2
 from uc_models.data.values import Floats
@@ -38,7 +38,7 @@ def plot_storage(result: Result, *, ax: Axes | None = None) -> Axes:
     stores = [
         (
             shortened(store.name),
-            float(np.max(store.level_max)),
+            float(max(np.max(store.level_max), -np.min(store.level_min))),
             _from_the_start(store, schedule.storage_level[store.name]),
         )
         for store in problem.storage
@@ -60,7 +60,8 @@ def plot_storage(result: Result, *, ax: Axes | None = None) -> Axes:
             entry = ax.stairs(time.mean(ends), time.edges, baseline=None, color=colour, lw=1.5)
         entries.append((entry, f"{name}: {plain_number(size)} MWh"))
     legend(ax, entries)
-    ax.set(ylim=(-0.02, 1.02), ylabel="Level" + ", mean and range" * (time.size > 1))
+    lowest = min(0, *(level.min() / max(size, 1e-9) for _, size, level in stores))
+    ax.set(ylim=(lowest - 0.02, 1.02), ylabel="Level" + ", mean and range" * (time.size > 1))
     ax.yaxis.set_major_formatter(PercentFormatter(1))
     return ax
 
@@ -89,7 +90,7 @@ def plot_emissions(result: Result, *, ax: Axes | None = None) -> Axes:
     layers: list[Layer] = [
         (
             f"{shortened(name)}: {plain_number(tonnes.sum())} t",
-            tonnes / problem.period_hours,
+            tonnes / hours_of(problem),
             {"facecolor": colour},
         )
         for (name, tonnes), colour in zip(sources, colours, strict=False)

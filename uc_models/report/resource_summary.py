@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from uc_models.data.problem import Problem
+from uc_models.data.problem import Problem, hours_of
 from uc_models.data.provisions import Budget
 from uc_models.data.result import Prices
 from uc_models.data.schedule import Schedule
-from uc_models.data.usage import budget_uses, fuel_and_co2, overrun
+from uc_models.data.usage import beyond_limit, budget_uses, fuel_and_co2, overrun
 from uc_models.data.values import Floats
 from uc_models.report.words import (
     Line,
@@ -29,15 +29,18 @@ def describe_resources(
     yield from _fuel_and_co2(problem, schedule)
     yield from _budgets(problem, schedule, prices)
     yield from _storage(problem, schedule)
-    hours = problem.period_hours
+    hours = hours_of(problem)
     if problem.flexible_loads:
-        served = hours * sum(mw.sum() for mw in schedule.flexible_load.values())
+        served = sum((hours * mw).sum() for mw in schedule.flexible_load.values())
         none = np.zeros(problem.periods)
-        most = hours * sum((none + each.maximum).sum() for each in problem.flexible_loads)
+        most = sum((none + hours * each.maximum).sum() for each in problem.flexible_loads)
         yield "Flexible load", f"{amount(served)} MWh served, of {amount(most)}"
     if short := largest_first(schedule.reserve_short.items()):
         texts = [f"{name}: {energy_in_periods(mw, hours)}" for name, mw in short]
         yield "Product short", first_few(texts)
+    if passed := largest_first((x.name, beyond_limit(x, schedule)) for x in problem.output_limits):
+        texts = [f"{name}: passed by {energy_in_periods(mw, hours)}" for name, mw in passed]
+        yield "Output limits", first_few(texts)
 
 
 def shadow_prices(budget: Budget, prices: Prices | None) -> Floats | None:
@@ -56,7 +59,10 @@ def _fuel_and_co2(problem: Problem, schedule: Schedule) -> Iterator[Line]:
     by_unit, by_fuel = amounts.get("fuel_burnt", {}), dict[str, Floats]()
     for unit in problem.units:
         if unit.fuel and unit.name in by_unit:
-            by_fuel[unit.fuel] = by_fuel.get(unit.fuel, 0) + by_unit[unit.name]
+            second = schedule.second_fuel_burnt.get(unit.name, 0 * by_unit[unit.name])
+            by_fuel[unit.fuel] = by_fuel.get(unit.fuel, 0) + by_unit[unit.name] - second
+            if unit.second_fuel:
+                by_fuel[unit.second_fuel] = by_fuel.get(unit.second_fuel, 0) + second
     if by_fuel:  # No total: each fuel may have its own unit of measure.
         texts = [f"{name} {amount(each.sum())}" for name, each in largest_first(by_fuel.items())]
         yield "Fuel burnt", first_few(texts, "; ") or "none"
@@ -85,7 +91,7 @@ def _budgets(problem: Problem, schedule: Schedule, prices: Prices | None) -> Ite
 def _storage(problem: Problem, schedule: Schedule) -> Iterator[Line]:
     if problem.storage:
         given, taken, spilt = (
-            problem.period_hours * sum(mw.sum() for mw in series.values())
+            sum((hours_of(problem) * mw).sum() for mw in series.values())
             for series in (
                 schedule.storage_discharge,
                 schedule.storage_charge,

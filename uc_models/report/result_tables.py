@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from uc_models.data.network import Network, bus_loads
-from uc_models.data.problem import Problem
+from uc_models.data.problem import Problem, hours_of, members_of
 from uc_models.data.result import Prices, Result, solved
 from uc_models.data.schedule import Schedule
 from uc_models.data.usage import budget_uses, fuel_and_co2
@@ -44,7 +44,7 @@ def result_tables(result: Result, loads: Sequence[Loading]) -> Iterator[Table]:
             order = "by the sum of their shadow prices"
             yield _ranked("Binding limits", list(_binding(result)), order)
             for title, by_bus in (("Shed", schedule.bus_shed), ("Surplus", schedule.bus_surplus)):
-                rows = list(_imbalances(by_bus, problem.period_hours))
+                rows = list(_imbalances(by_bus, hours_of(problem)))
                 yield _ranked(f"{title} by bus", rows, "by energy")
             if prices and len(prices.bus) > 1:
                 yield _buses(problem, problem.network, prices)
@@ -107,6 +107,7 @@ def _units(problem: Problem, schedule: Schedule) -> dict[str, Any]:
 
 def _periods(problem: Problem, schedule: Schedule, prices: Prices | None) -> dict[str, Any]:
     optional = {
+        "trajectories, MW": list(schedule.trajectory_power.values()),
         "discharge, MW": list(schedule.storage_discharge.values()),
         "charge, MW": list(schedule.storage_charge.values()),
         "flexible load, MW": list(schedule.flexible_load.values()),
@@ -125,7 +126,7 @@ def _periods(problem: Problem, schedule: Schedule, prices: Prices | None) -> dic
 
 
 def _stores(problem: Problem, schedule: Schedule) -> Iterator[Row]:
-    hours = problem.period_hours
+    hours = hours_of(problem)
     for store in problem.storage:
         level, spill = schedule.storage_level[store.name], schedule.storage_spill.get(store.name)
         yield {
@@ -133,9 +134,9 @@ def _stores(problem: Problem, schedule: Schedule) -> Iterator[Row]:
             "bus": store.bus if problem.network else None,
             "power, MW": float(np.max(store.p_discharge)),
             "capacity, MWh": float(np.max(store.level_max)),
-            "discharged, MWh": hours * schedule.storage_discharge[store.name].sum(),
-            "charged, MWh": hours * schedule.storage_charge[store.name].sum(),
-            "spilt, MWh": hours * spill.sum() if spill is not None and spill.any() else None,
+            "discharged, MWh": (hours * schedule.storage_discharge[store.name]).sum(),
+            "charged, MWh": (hours * schedule.storage_charge[store.name]).sum(),
+            "spilt, MWh": (hours * spill).sum() if spill is not None and spill.any() else None,
             "first level, MWh": level[-1] if store.level_before is None else store.level_before,
             "last level, MWh": level[-1],
         }
@@ -159,7 +160,11 @@ def _budgets(problem: Problem, schedule: Schedule, prices: Prices | None) -> Ite
 def _products(problem: Problem, schedule: Schedule, prices: Prices | None) -> Iterator[Row]:
     none = np.zeros(problem.periods)
     for product in problem.reserves:
-        held = schedule.reserve_held.get(product.name, {})
+        shares, members = (
+            schedule.reserve_held.get(product.part_of or product.name, {}),
+            members_of(problem, product),
+        )
+        held = {name: mw for name, mw in shares.items() if name in members}
         holders = largest_first(held.items())
         price = prices.reserve.get(product.name) if prices else None
         short = schedule.reserve_short.get(product.name, none)
@@ -169,7 +174,7 @@ def _products(problem: Problem, schedule: Schedule, prices: Prices | None) -> It
             "zone": product.zone,
             "mean required, MW": float(np.mean(product.requirement)),
             "mean held, MW": sum(held.values(), none).mean(),
-            "short, MWh": problem.period_hours * short.sum(),
+            "short, MWh": (hours_of(problem) * short).sum(),
             "holders": len(holders),
             "largest holder": holders[0][0] if holders else None,
             "mean price": None if price is None else price.mean(),
@@ -206,10 +211,10 @@ def _binding(result: Result) -> Iterator[Row]:
         }
 
 
-def _imbalances(by_bus: Mapping[str, Floats], hours: float) -> Iterator[Row]:
+def _imbalances(by_bus: Mapping[str, Floats], hours: Any) -> Iterator[Row]:
     for bus, mw in largest_first(by_bus.items()):
         periods = int((mw > 0).sum())
-        yield {"bus": bus, "MWh": hours * mw.sum(), "most, MW": mw.max(), "periods": periods}
+        yield {"bus": bus, "MWh": (hours * mw).sum(), "most, MW": mw.max(), "periods": periods}
 
 
 def _buses(problem: Problem, network: Network, prices: Prices) -> Table:

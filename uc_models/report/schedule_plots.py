@@ -12,9 +12,10 @@ from uc_models.checking.network import arriving
 from uc_models.data.costs import unit_costs
 from uc_models.data.errors import InputError
 from uc_models.data.labels import has_technologies
-from uc_models.data.problem import Problem
+from uc_models.data.problem import Problem, hours_of
 from uc_models.data.result import Result, solved
 from uc_models.data.schedule import Schedule
+from uc_models.data.usage import port_power
 from uc_models.data.values import Floats
 from uc_models.markets.accounts import accounts_of
 from uc_models.markets.statistics import group_of
@@ -50,7 +51,9 @@ def plot_dispatch(result: Result, *, ax: Axes | None = None) -> Axes:
     time = TimeAxis(ax, problem.periods, problem)
     curtailed = sum((x.maximum for x in problem.renewables), -schedule.renewable_power.sum(axis=0))
     layers = (_by_technology if has_technologies(problem) else _by_cost)(problem, schedule)
+    converted = (np.maximum(mw, 0) for _, mw in port_power(problem, schedule))
     layers += _visible(
+        ("Given by ports", total(problem, converted), {"facecolor": "#d9b38c"}),
         ("Shed", schedule.shed, MISSING),
         ("Curtailed", curtailed, {"facecolor": "#e6f5d0", "edgecolor": GREEN, "hatch": "////"}),
     )
@@ -79,7 +82,7 @@ def _by_technology(problem: Problem, schedule: Schedule) -> list[Layer]:
     mw = {name: np.zeros(problem.periods) for name in colours}
     for account in (each for each in accounts if each.item):
         supplied = account.amounts.get("supplied_mwh", 0)
-        mw[group_of(account, "technology")] += supplied / problem.period_hours
+        mw[group_of(account, "technology")] += supplied / hours_of(problem)
     return _visible(*((shortened(k), mw[k], {"facecolor": v}) for k, v in colours.items()))
 
 
@@ -91,6 +94,7 @@ def _by_cost(problem: Problem, schedule: Schedule) -> list[Layer]:
         for (label, mw), colour in zip(thermal, colours, strict=True)
     ]
     return layers + _visible(
+        ("Trajectories", total(problem, schedule.trajectory_power.values()), {"facecolor": GREY}),
         ("Renewables", schedule.renewable_power.sum(axis=0), {"facecolor": "#7fbc41"}),
         ("Discharge", total(problem, schedule.storage_discharge.values()), {"facecolor": PURPLE}),
     )
@@ -104,10 +108,12 @@ def _taken(problem: Problem, schedule: Schedule) -> list[Layer]:
     """What takes power besides the demand."""
     links, flow = problem.network.links if problem.network else (), schedule.flow
     losses = (flow[link.name] - arriving(link, flow[link.name]) for link in links)
+    converted = (np.maximum(-mw, 0) for _, mw in port_power(problem, schedule))
     charge, flexible = schedule.storage_charge.values(), schedule.flexible_load.values()
     return _visible(
         ("Charge", total(problem, charge), {"facecolor": "#c2a5cf"}),
         ("Flexible load", total(problem, flexible), {"facecolor": "#35b0ab"}),
+        ("Taken by ports", total(problem, converted), {"facecolor": "#8c6239"}),
         ("Link losses", total(problem, losses), {"facecolor": "#999999"}),
         ("Surplus", schedule.surplus, {"facecolor": "white", "edgecolor": GREY, "hatch": "xxxx"}),
     )
@@ -115,7 +121,7 @@ def _taken(problem: Problem, schedule: Schedule) -> list[Layer]:
 
 def _bands(problem: Problem, schedule: Schedule) -> list[tuple[str, Floats]]:
     """One band a unit, or where there are many, groups with a like share of the energy."""
-    energy = schedule.power.sum(axis=1) * problem.period_hours
+    energy = (schedule.power * hours_of(problem)).sum(axis=1)
     costs = unit_costs(problem, schedule)
     price = (costs.fuel + costs.co2 + costs.variable).sum(axis=1) / np.maximum(energy, 1e-9)
     order = np.argsort(price, kind="stable")

@@ -7,7 +7,7 @@ import numpy as np
 from uc_models.data.costs import true_costs
 from uc_models.data.labels import has_technologies
 from uc_models.data.options import WITHOUT_MILP
-from uc_models.data.problem import Problem
+from uc_models.data.problem import Problem, hours_of
 from uc_models.data.result import Prices, Result, is_of_edited_model
 from uc_models.data.schedule import Schedule, aligned
 from uc_models.data.usage import starts, switches
@@ -34,7 +34,9 @@ def describe_problem(problem: Problem) -> str:
         **(network_counts(problem.network) if problem.network else {}),
     }
     things = ", ".join(counted(count, noun) for noun, count in counts.items() if count)
-    return f"{things}, {counted(problem.periods, 'period')} of {problem.period_hours:g} h"
+    hours = hours_of(problem)
+    length = " to ".join(dict.fromkeys(f"{each:g}" for each in (np.min(hours), np.max(hours))))
+    return f"{things}, {counted(problem.periods, 'period')} of {length} h"
 
 
 def describe_result(result: Result) -> Iterator[Line]:
@@ -144,12 +146,12 @@ def _what_else_costs(problem: Problem) -> str:
 
 
 def _imbalances(problem: Problem, schedule: Schedule) -> Iterator[Line]:
-    hours = problem.period_hours
-    possible = sum(each.maximum.sum() for each in problem.renewables)
-    if (curtailed := possible - schedule.renewable_power.sum()) > 0.05:
+    hours = hours_of(problem)
+    possible = sum((hours * each.maximum).sum() for each in problem.renewables)
+    if (curtailed := possible - (hours * schedule.renewable_power).sum()) > 0.05:
         yield (
             "Curtailed",
-            f"{curtailed * hours:,.1f} MWh, {curtailed / possible:.1%} of the renewables",
+            f"{curtailed:,.1f} MWh, {curtailed / possible:.1%} of the renewables",
         )
     for label, mw, by_bus in (
         ("Shed load", schedule.shed, schedule.bus_shed),

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
+from uc_models.data.figures import Figure
 from uc_models.data.values import Floats
 
 Line = tuple[str, str]
@@ -25,8 +26,8 @@ def spread(prices: Floats) -> str:
     return low if low == high else f"{low} to {high}"
 
 
-def energy_in_periods(mw: Floats, hours: float) -> str:
-    return f"{amount(mw.sum() * hours)} MWh in {counted(int((mw > 0).sum()), 'period')}"
+def energy_in_periods(mw: Floats, hours: Figure) -> str:
+    return f"{amount((mw * hours).sum())} MWh in {counted(int((mw > 0).sum()), 'period')}"
 
 
 def first_few(texts: Sequence[str], separator: str = "\n") -> str:

@@ -25,7 +25,7 @@ LISTS = COLLECTIONS | PARTS
 # Beside the figures, the fields that may differ from period to period
 SERIES = (
     *("demand", "reserve_up", "reserve_down", "maximum", "minimum"),
-    *("availability", "fixed_status", "simultaneous", "cost_curve"),
+    *("availability", "fixed_status", "simultaneous", "cost_curve", "fixed_regulation"),
 )
 FROM_THE_FORECAST = (*LABEL_FIELDS, *OPERATION_FIELDS, "x", "y", "first_period", "last_period")
 

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from uc_models.data.network import bus_loads
-from uc_models.data.problem import Problem
+from uc_models.data.problem import Problem, hours_of
 from uc_models.data.result import Prices, series_of_prices
 from uc_models.data.schedule import Schedule
-from uc_models.data.usage import budget_uses, overrun
+from uc_models.data.usage import beyond_limit, budget_uses, overrun
 from uc_models.data.values import ByName, Floats
 from uc_models.markets.accounts import accounts_of
 from uc_models.markets.market import Market
@@ -59,9 +59,10 @@ def books_of(
         statistics["missed level or load"] = {"penalty_cost": cost, "cost": cost}
 
     def mwh(*series: Floats) -> float:
-        return problem.period_hours * float(sum(each[each > ROUNDING].sum() for each in series))
+        return float(sum((hours_of(problem) * each)[each > ROUNDING].sum() for each in series))
 
     shed, short = schedule.shed + missed.flexible_load_mw, schedule.reserve_short.values()
+    passed = (beyond_limit(each, schedule) for each in problem.output_limits)
     uses = zip(problem.budgets, budget_uses(problem, schedule), strict=True)
     summary = {
         **{
@@ -70,12 +71,12 @@ def books_of(
         },
         "demand_mwh": mwh(problem.demand),
         "shed_mwh": mwh(shed),
-        "shed_hours": problem.period_hours * int((shed > ROUNDING).sum()),
+        "shed_hours": mwh((shed > ROUNDING).astype(float)),
         "surplus_mwh": mwh(schedule.surplus),
         "reserve_short_mwh": mwh(
             schedule.reserve_shortfall, schedule.reserve_down_shortfall, *short
         ),
-        "overload_mwh": mwh(*schedule.overload.values()),
+        "overload_mwh": mwh(*schedule.overload.values(), *passed),
         "budget_overrun": sum(x for x in (overrun(*each) for each in uses) if x > ROUNDING),
         "level_miss_mwh": float(missed.level_mwh.sum()),
     }
@@ -93,7 +94,8 @@ def _two_settlements(real: Operation, plan: Operation, window: int, segments: in
     means = ByName(series_of_prices(real.prices)).changed(lambda price: by_period(price) / steps)
     ahead, now = Market(*plan, segments), Market(*real, segments)
     bought_back = Market(plan.problem, plan.schedule, Prices(**means), segments)
-    reserves = [market.reserve_revenue() for market in (ahead, now, bought_back)]
+    markets = ahead, now, bought_back
+    reserves = [market.reserve_revenue() for market in markets]
 
     def energy(bus: str | None, planned: Floats, given: Floats) -> dict[str, Floats]:
         deviation = given - np.repeat(planned, steps) / steps
@@ -109,6 +111,10 @@ def _two_settlements(real: Operation, plan: Operation, window: int, segments: in
     pairs = zip(*(accounts_of(x.problem, x.schedule) for x in (plan, real)), strict=False)
     for planned, account in ((x, y) for x, y in pairs if y.item):
         row = energy(account.item.bus, planned.net_mwh, account.net_mwh)
+        if account.kind == "unit" and now.port_power:
+            at_ports = [market.port_revenue("unit", account.name) for market in markets]
+            row["day_ahead_energy"] += at_ports[0]
+            row["real_time_energy"] += by_period(at_ports[1]) - at_ports[2]
         holder = None if account.kind == "flexible load" else account.name
         sold, held, undone = (each.get(holder or "") for each in reserves)
         row["day_ahead_reserve"] = none if sold is None else sold
@@ -139,8 +145,6 @@ def _served(operation: Operation) -> dict[str | None, Floats]:
     """By bus, the MWh of demand that is served."""
     problem, schedule, _ = operation
     if (network := problem.network) is None:
-        return {None: problem.period_hours * (problem.demand - schedule.shed)}
+        return {None: hours_of(problem) * (problem.demand - schedule.shed)}
     loads = zip(network.buses, bus_loads(network, problem.demand), strict=True)
-    return {
-        x.name: problem.period_hours * (mw - schedule.bus_shed.get(x.name, 0)) for x, mw in loads
-    }
+    return {x.name: hours_of(problem) * (mw - schedule.bus_shed.get(x.name, 0)) for x, mw in loads}

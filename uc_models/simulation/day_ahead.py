@@ -12,6 +12,7 @@ from uc_models.data.options import Options
 from uc_models.data.problem import Problem
 from uc_models.data.result import Prices
 from uc_models.data.schedule import Schedule
+from uc_models.data.trajectories import has_trajectory
 from uc_models.data.values import unchecked_copy
 from uc_models.dispatch.economic import dispatch
 from uc_models.dispatch.prices import prices_at
@@ -124,6 +125,16 @@ def _with_free_units_on(fleet: Fleet) -> Fleet:
     fees = (fleet.start_costs, fleet.start_fee, fleet.stop_fee)
     is_tied = np.column_stack([*sizes, *fees, fleet.must_off & ~fleet.outage]).any(axis=1)
     is_tied |= fleet.limits_bind | (fleet.min_down > 1)
-    is_tied |= np.array([unit.max_starts is not None for unit in fleet.problem.units], dtype=bool)
+    while_off = {x.member for x in fleet.problem.reserve_offers if x.most_while_off is not None}
+    is_tied |= np.array(
+        [
+            x.max_starts is not None
+            or has_trajectory(x)
+            or x.name in while_off
+            or bool(x.cold_start_fuel or x.second_fuel)
+            for x in fleet.problem.units
+        ],
+        dtype=bool,
+    )
     must_on = fleet.must_on | (~is_tied[:, None] & ~fleet.outage)
     return replace(fleet, must_on=must_on, must_run=fleet.must_run | ~is_tied)

@@ -58,7 +58,7 @@ def default_penalties(forecast: Problem, lost_load: float) -> Penalties:
 
 
 def priced(problem: Problem, penalties: Penalties) -> Problem:
-    """The problem with a price for shedding, surplus, and each reserve, flow limit and budget."""
+    """The problem with a price for shedding, surplus, and each reserve, limit and budget."""
 
     def for_reserve(own: Any) -> Any:
         price = penalties.reserve if own is None else np.minimum(own, penalties.most_for_reserve)
@@ -69,6 +69,8 @@ def priced(problem: Problem, penalties: Penalties) -> Problem:
             return unchecked_copy(item, shortfall_price=for_reserve(item.shortfall_price))
         if key in ("lines", "interfaces") and item.overload_price is None:
             return unchecked_copy(item, overload_price=penalties.overload)
+        if key == "output_limits" and item.violation_price is None:
+            return unchecked_copy(item, violation_price=penalties.overload)
         if key == "budgets" and item.price is None:
             return unchecked_copy(
                 item, price=penalties.level / _most_per_mwh(problem, item.quantity)

@@ -8,8 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uc_models.data.errors import UCError
+from uc_models.data.errors import InputError, UCError
+from uc_models.data.extensions import STORE_RAMPS, STORE_SETTINGS, extensions_of
 from uc_models.data.figures import at_period
+from uc_models.data.problem import Problem
 from uc_models.data.unit import Unit
 from uc_models.data.values import Flags, Floats, Ints
 from uc_models.model.fleet import TINY
@@ -34,6 +36,18 @@ def is_quick(unit: Unit) -> bool:
     """Whether the unit may run beyond the day's plan."""
     by_default = max(unit.min_up, unit.min_down) < QUICK_HOURS
     return by_default if unit.quick_start is None else unit.quick_start
+
+
+def require_step_by_step(problem: Problem) -> None:
+    """Refuse the rules that one step could break for a later one, which it does not see."""
+    tying = {"startup_trajectory", "period_weight", *STORE_SETTINGS, *STORE_RAMPS}
+    found = [name for name in extensions_of(problem) if name in tying]
+    found += ["ramp_use"] * any(each.ramp_use in ("rate", "mean") for each in problem.reserves)
+    if found:
+        raise InputError(
+            f"the real-time stage does not model {', '.join(found)}: leave that out, or simulate "
+            "the plan alone, with no actual and no samples"
+        )
 
 
 class RealTime:

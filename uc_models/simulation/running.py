@@ -21,6 +21,7 @@ from uc_models.runtime.locking import open_exclusively, release
 from uc_models.simulation.cases import Case, priced_cases, problems_by_case
 from uc_models.simulation.folder import FORMAT_VERSION, MANIFEST, RUNS, Record, resumed
 from uc_models.simulation.outages import require_repair_times
+from uc_models.simulation.real_time import require_step_by_step
 from uc_models.simulation.results import CSV_FILES, Simulation, read_simulation, write_totals
 from uc_models.simulation.run_queue import RunQueue
 from uc_models.solvers.catalogue import require_solver
@@ -145,6 +146,8 @@ def _require_runnable(cases: Mapping[str, Case], options: Options, draws_outages
         with at(f"case {name!r}") if len(cases) > 1 else nullcontext():
             in_periods("window", options.window or 0, case.forecast)
             in_periods("lookahead", options.lookahead, case.forecast)
+            if draws_outages or case.actual:
+                require_step_by_step(case.actual or case.forecast)
             if draws_outages:
                 require_repair_times(case.forecast)
     units = (unit for case in cases.values() for unit in case.forecast.units)

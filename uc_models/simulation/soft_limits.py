@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from uc_models.data.assets import Storage
-from uc_models.data.problem import Problem
+from uc_models.data.problem import Problem, hours_of
 from uc_models.data.schedule import Schedule
 from uc_models.data.values import Floats, unchecked_copy
 from uc_models.model.features.storage import level_limits
@@ -27,7 +27,7 @@ class SoftMisses(NamedTuple):
 
     def cost(self, problem: Problem, level_price: float) -> Floats:
         """By period. Load that had to be served costs what shed load does."""
-        shed = self.flexible_load_mw * problem.period_hours * _shed_price(problem)
+        shed = self.flexible_load_mw * hours_of(problem) * _shed_price(problem)
         return level_price * self.level_mwh + shed
 
 
@@ -42,10 +42,11 @@ def eased(problem: Problem) -> Problem:
 
 def _eased_store(store: Storage, problem: Problem) -> Storage:
     first, zeros = store.level_before or 0.0, np.zeros(problem.periods)
-    kept, floor = (1 - store.standing_loss) ** problem.period_hours + zeros, store.level_min + zeros
+    kept, floor = (1 - store.standing_loss) ** hours_of(problem) + zeros, store.level_min + zeros
     for t in range(problem.periods if floor.any() else 0):
-        floor[t] = min(floor[t], kept[t] * (floor[t - 1] if t else first))
-    ceiling = np.maximum.accumulate(np.maximum(store.level_max + zeros, first))
+        last = floor[t - 1] if t else first
+        floor[t] = min(floor[t], last, kept[t] * last)  # Below zero, a loss raises the level.
+    ceiling = np.maximum.accumulate(np.maximum(store.level_max + zeros, max(first, 0)))
     return unchecked_copy(
         store,
         level_min=floor if np.ptp(floor) else float(floor[0]),

@@ -14,7 +14,7 @@ import numpy as np
 from uc_models.checking.checker import check
 from uc_models.data.costs import true_costs
 from uc_models.data.errors import UCError
-from uc_models.data.horizon import State, first_state, part_of, state_after
+from uc_models.data.horizon import State, first_state, part_of, state_after, with_starts_ahead
 from uc_models.data.options import Options
 from uc_models.data.problem import Problem
 from uc_models.data.result import Prices, series_of_prices
@@ -107,7 +107,8 @@ class _Simulator:
         planned, happened = zip(*map(self._window, ends), strict=True)
         plan = _joined(part_of(forecast, first_state(forecast), stretch.periods), planned)
         real = _joined(self.actual, happened) if self.actual else plan
-        for violation in check(eased(real.problem), real.schedule)[:1]:
+        covered = with_starts_ahead(real.problem, real.schedule, self.boundary.tail)
+        for violation in check(eased(covered), real.schedule)[:1]:
             place = replace(violation, period=violation.period + self.first_step)
             raise UCError(f"what came leaves no way to keep a rule: {place}")
         totals = books_of(

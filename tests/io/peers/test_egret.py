@@ -13,6 +13,9 @@ import uc_models as uc
 
 DATA = SHARED / "data" / "egret"
 OPTIMA = {
+    "tiny_uc_1": 487_389.24,
+    "tiny_uc_2": 158_980.27,
+    "tiny_uc_11": 481_071.67,
     "tiny_uc_9": 52_800.00,
     "tiny_uc_tc_3": 486_110.33,
     "tiny_uc_tc_4": 486_110.33,
@@ -115,16 +118,6 @@ def test_its_own_files(name):
     assert result.bound - slack <= OPTIMA[name] <= result.objective + slack
 
 
-@needs_shared
-@pytest.mark.parametrize(
-    ("name", "field"),
-    [("1", "regulation_up_requirement"), ("2", "fuel_supply"), ("11", "startup_curve")],
-)
-def test_what_is_not_modelled_is_refused_by_name(name, field):
-    with pytest.raises(uc.InputError, match=f"(?s)tiny_uc_{name}.json.*--ignore {field}"):
-        uc.load(DATA / f"tiny_uc_{name}.json")
-
-
 def test_what_its_code_passes_over_holds_here_with_a_warning(tmp_path, caplog):
     document = random_document(0)
     document["elements"]["generator"]["g0"] |= {"must_run": True, "fixed_commitment": None}
@@ -137,10 +130,12 @@ def test_what_its_code_passes_over_holds_here_with_a_warning(tmp_path, caplog):
 
 def test_many_refusals_for_one_reason_give_it_once():
     document = random_document(0)
-    document["system"] |= {"regulation_up_requirement": 5, "spinning_reserve_requirement": 9}
-    with pytest.raises(uc.InputError, match=r"spinning_reserve_req.*regulation_up_req") as refusal:
+    document["elements"]["generator"]["g0"] |= dict.fromkeys(
+        ("min_up_time", "shutdown_cost"), over_time(range(1, PERIODS + 1))
+    )
+    with pytest.raises(uc.InputError, match=r"min_up_time.*shutdown_cost") as refusal:
         uc.from_egret(document)
-    assert str(refusal.value).count("ancillary services") == 1
+    assert str(refusal.value).count("cannot vary by period") == 1
 
 
 def with_a_contingency(document):

@@ -14,6 +14,7 @@ from uc_models.data.labels import with_technology
 from uc_models.data.network import Bus
 from uc_models.data.problem import Problem
 from uc_models.data.provisions import ReserveOffer
+from uc_models.data.trajectories import has_trajectory
 from uc_models.data.unit import Unit
 from uc_models.data.values import require_size
 from uc_models.io.peers.egret.elements import Element, Elements, Remarks
@@ -94,7 +95,7 @@ def problem_from_egret(document: Any, source: str, name: str, refusals: Refusals
         timestamps=keys if _steps_by(keys, hours) else None,
         name=name,
     )
-    _warn_where_its_code_differs(problem, elements, source)
+    _warn_where_its_code_differs(problem, elements, source, "reserve_requirement" in system)
     remarks.log(source)
     return with_egrets_mismatch_limits(problem, {each.name for each in elastic})
 
@@ -158,7 +159,9 @@ def _steps_by(keys: Any, hours: float) -> bool:
         return False
 
 
-def _warn_where_its_code_differs(problem: Problem, elements: Elements, source: str) -> None:
+def _warn_where_its_code_differs(
+    problem: Problem, elements: Elements, source: str, asks_for_reserve: bool
+) -> None:
     free = [
         unit.name
         for unit in problem.units
@@ -174,6 +177,11 @@ def _warn_where_its_code_differs(problem: Problem, elements: Elements, source: s
     for kind, names, difference in (
         ("generator", free, "must_run holds here, though Egret's code passes over it"),
         ("storage", lossy, "discharge_efficiency holds here; Egret reads discharge_efficienty"),
+        (
+            "generator",
+            [x.name for x in problem.units if has_trajectory(x)] * asks_for_reserve,
+            "Egret's tight model needs reserve for the output on its curves too, and none is here",
+        ),
         (
             "load",
             counted * bool(problem.reserve_up.any()),

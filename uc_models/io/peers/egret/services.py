@@ -105,9 +105,10 @@ class Services:
         for name in (name for name in self.names if _holds(unit, SERVICES[name])):
             service = SERVICES[name]
             keys = {"price": service.price, "most": service.most}
-            if not service.minutes or unit.get("supplemental_start", False):
-                keys["most_while_off"] = service.most_while_off
             terms = {term: unit.series(key) for term, key in keys.items() if key and key in unit}
+            serves_while_off = not service.minutes or unit.get("supplemental_start", False)
+            if service.most_while_off and serves_while_off:
+                terms["most_while_off"] = unit.series(service.most_while_off, 0.0)
             if service.family == "regulation":
                 half_range = (unit.series("p_max_agc") - unit.series("p_min_agc")) / 2
                 terms["most"] = np.minimum(unit.number("ramp_agc") * 5, half_range)
