@@ -110,7 +110,7 @@ def test_a_gap_in_a_trajectory_is_refused_at_its_row(tmp_path):
     uc.save(format_3_problem(), tmp_path / "tables")
     (tmp_path / "tables/trajectories.csv").write_text("unit,step,mw\nbase,-1,5\nbase,2,9\n")
     with pytest.raises(
-        uc.InputError, match=r"trajectories.csv, line 3.*step is 2, where 1 belongs"
+        uc.InputError, match=r"trajectories.csv, row 3.*step is 2, where 1 belongs"
     ):
         uc.load(tmp_path / "tables")
 

@@ -95,6 +95,7 @@ class ColumnSubproblem:
         values = np.where(self.apart, np.where(np.isinf(best), np.clip(0, low, high), best), 0)
         values[terms.total_columns] = from_units[terms.total_rows] - terms.low[terms.total_rows]
         cost = self.offers.cost(multipliers) + reduced[self.apart_costs] @ values[self.apart_costs]
+        cost += multipliers[terms.total_rows] @ terms.low[terms.total_rows]  # A sum's constant
         if (self.apart_costs & np.isinf(best) & (reduced != 0)).any():
             cost = -np.inf  # A column without a bound pays, so these prices prove nothing.
         cost += self.kept.cheapest(reduced, values)

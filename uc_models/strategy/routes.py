@@ -4,9 +4,11 @@ A route lists stages in the order of their worth. It need not test for success, 
 raises `Decided` at the moment that the gap is proven, and that ends the route wherever it is.
 """
 
+import logging
 from collections.abc import Callable
 from contextlib import suppress
 
+from uc_models.data.problem import Problem
 from uc_models.heuristics.repair import FIRM, LOOSE, ONCE_MORE
 from uc_models.lagrangian.columns import NoDualError
 from uc_models.model.fleet import LARGE
@@ -35,6 +37,7 @@ from uc_models.strategy.steps import (
 )
 from uc_models.strategy.traits import Traits
 
+log = logging.getLogger(__name__)
 Route = Callable[[SearchState], None]
 
 # Sizes, in unit-periods
@@ -56,8 +59,20 @@ def auto(state: SearchState) -> None:
     if state.run.best.schedule is None:
         first_schedule(state)
         state.apply(LocalSearch())
+    if choices := _choices_outside_the_subproblems(state.run.system.problem):
+        log.info("The whole MILP follows, since the Lagrangian dual relaxes %s.", choices)
     state.apply(BranchAndBound(effort="lean", aggregate=True, coarseness=COARSENESS))
     state.apply(BranchAndBound(effort="lean", aggregate=True))
+
+
+def _choices_outside_the_subproblems(problem: Problem) -> str:
+    present = {
+        "the choice to regulate": any(each.regulation for each in problem.reserves),
+        "the switching of fuels": any(
+            unit.second_fuel and unit.fuel_switching != "blend" for unit in problem.units
+        ),
+    }
+    return " and ".join(words for words, is_there in present.items() if is_there)
 
 
 def choose_route(traits: Traits) -> Route:
