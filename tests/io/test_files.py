@@ -152,7 +152,7 @@ def test_spellings_of_dates(stamps, tmp_path):
         ),
         ({"availability": "period,g3\n1,1\n2,1\n"}, "nothing named 'g3' .nearest: 'g2'"),
         ({"availability": "period,g2\n1,80\n2,1\n"}, "row 2, column 'g2': it must be a share"),
-        ({"settings": "setting,value\nformat_version,3\n"}, "a newer uc-models"),
+        ({"settings": "setting,value\nformat_version,4\n"}, "a newer uc-models"),
     ],
 )
 def test_a_bad_table_is_refused_with_its_place_and_cause(tables, message, tmp_path):

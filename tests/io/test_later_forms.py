@@ -109,9 +109,7 @@ def test_format_2_has_no_column_or_table_of_format_3(tmp_path):
 def test_a_gap_in_a_trajectory_is_refused_at_its_row(tmp_path):
     uc.save(format_3_problem(), tmp_path / "tables")
     (tmp_path / "tables/trajectories.csv").write_text("unit,step,mw\nbase,-1,5\nbase,2,9\n")
-    with pytest.raises(
-        uc.InputError, match=r"trajectories.csv, row 3.*step is 2, where 1 belongs"
-    ):
+    with pytest.raises(uc.InputError, match=r"trajectories.csv, row 3.*step is 2, where 1 belongs"):
         uc.load(tmp_path / "tables")
 
 
@@ -145,7 +143,7 @@ def test_any_name_comes_back(tmp_path_factory, name):
         ('"reactance": 0.1', '"reactance": 0', "line 'n-s': its reactance is 0"),
         ('"p_discharge": 20.0,', "", "store 'battery' has no 'p_discharge'"),
         ('"contingencies": ["n-s", "3-n"]', '"contingencies": 5', "network has a value of the"),
-        ('"format_version": 2', '"format_version": 3', "a newer uc-models"),
+        ('"format_version": 2', '"format_version": 4', "a newer uc-models"),
         ('"units"', '"thermal_generators"', "belong to format_version 1"),
     ],
 )

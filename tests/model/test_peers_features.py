@@ -1,6 +1,7 @@
 """What PyPSA and Egret can model: each feature against their optima, and in every part of ours."""
 
 import math
+import os
 from dataclasses import replace
 
 import numpy as np
@@ -15,18 +16,22 @@ from uc_models.strategy import routes
 from uc_models.strategy.run import Run
 
 ROUTES = ["one_bus", "large_fleet", "many_rows", "large_network"]
-SEEDS = range(int(__import__("os").environ.get("SEEDS", 1)))
+SEEDS = range(int(os.environ.get("PEER_SEEDS", "1")))  # More make a longer search for faults.
 CASES = [(x, seed) for x in FEATURES for seed in SEEDS]
 each_case = pytest.mark.parametrize(
     ("feature", "seed"), CASES, ids=[f"{x.__name__}-{seed}" for x, seed in CASES]
 )
 
 
+def is_odd(feature, seed):
+    return (FEATURES.index(feature) + seed) % 2
+
+
 @each_case
-def test_every_way_to_the_peers_optimum(feature, seed, tmp_path, caplog):
+def test_every_way_to_the_peers_optimum(feature, seed, caplog):
     problem, expected = problem_with(feature, seed), peers_optimum(feature, seed)
     caplog.clear()
-    model = uc.build_model(problem, formulation="tight" if seed % 2 else "carrion-arroyo")
+    model = uc.build_model(problem, formulation=("tight", "carrion-arroyo")[is_odd(feature, seed)])
     results = [
         optimum(problem, method="auto"),
         uc.solve(model, gap=0, method="hybrid", threads=1),
@@ -79,7 +84,9 @@ def test_heuristics_and_windows_keep_the_rules(feature, seed):
 @each_case
 def test_the_books_add_up_and_files_keep_everything(feature, seed, tmp_path):
     problem = problem_with(feature, seed + 100)
-    result = optimum(problem, prices=True, pricing="convex-hull" if seed % 2 else "marginal")
+    result = optimum(
+        problem, prices=True, pricing=("marginal", "convex-hull")[is_odd(feature, seed)]
+    )
     totals, hours = uc.statistics(result).sum(), problem.period_hours
     hours = hours * (1 if problem.period_weight is None else problem.period_weight)
     assert totals["cost"] == pytest.approx(result.cost)

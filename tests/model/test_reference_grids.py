@@ -60,6 +60,13 @@ def test_its_own_fixtures_in_every_method(name):
     assert uc.solve(problem, method="epl").objective >= best.objective - 1e-3
 
 
-def test_a_flexiramp_product_is_refused_by_name():
-    with pytest.raises(uc.InputError, match=r"(?s)case14-flex.*flexiramp of reserve 'r1'"):
-        uc.load(FIXTURES / "case14-flex.json.gz")
+def test_a_flexiramp_is_held_both_ways_by_those_eligible():
+    problem = uc.load(FIXTURES / "case14-flex.json.gz")
+    result = optimum(problem, method="auto")
+    assert result.status == "optimal" and not uc.check(problem, result.schedule)
+    assert [each.direction for each in problem.reserves] == ["up", "down"]
+    for product in problem.reserves:
+        held = result.schedule.reserve_held[product.name]
+        short = result.schedule.reserve_short.get(product.name, 0)
+        assert held.keys() <= set(product.members or problem.unit_names)
+        assert (sum(held.values()) + short >= product.requirement - 1e-3).all()

@@ -63,6 +63,6 @@ def test_a_plot_says_what_it_needs(result, plot):
 
 def test_a_report_says_what_it_needs(result, tmp_path):
     for wrong in (result.schedule, result.problem, [result], {"a": result}, pd.DataFrame()):
-        with pytest.raises(uc.InputError, match="one Result or one Study"):
+        with pytest.raises(uc.InputError, match="one Result, Study or Simulation"):
             uc.write_report(wrong, tmp_path / "r.html")
     assert not list(tmp_path.iterdir())

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import SHARED, cli, needs_shared, optimum
+from peer_systems import OF_PYPSA, in_its_own_terms, with_committed_links
 
 import uc_models as uc
 from uc_models.io.peers.pypsa import attributes
@@ -69,9 +70,36 @@ def test_a_random_network_has_the_optimum_that_pypsa_finds(seed, caplog):
     assert sent[ours.buses.index].to_numpy() == pytest.approx(ours.buses_t.p.to_numpy(), abs=1e-4)
 
 
+def with_a_quadratic_link():
+    n = two_buses()
+    cost = {"marginal_cost_quadratic": 0.3, "efficiency": 0.9}
+    n.add("Link", "cable", bus0="north", bus1="south", p_nom=40, **cost)
+    return n
+
+
+def test_a_links_quadratic_cost_is_pypsas():
+    result = optimum(uc.from_pypsa(n := with_a_quadratic_link()), exact=True, gap=1e-8)
+    assert result.cost == pytest.approx(optimized(n), rel=1e-6)
+
+
+def test_a_committed_links_status_and_ports_are_filled_in():
+    ours, theirs = (in_its_own_terms(with_committed_links, 1) for _ in range(2))
+    uc.to_pypsa(optimum(uc.from_pypsa(ours)), ours)
+    assert ours.objective == pytest.approx(optimized(theirs))
+    committed = ours.links.index[ours.links.committable]
+    for name, links in {
+        "status": committed,
+        **dict.fromkeys(("p0", "p1", "p2", "p3"), ours.links.index),
+    }.items():
+        one, other = (n.links_t[name].reindex(columns=links).fillna(0) for n in (ours, theirs))
+        assert one.to_numpy() == pytest.approx(other.to_numpy(), abs=1e-4), name
+    assert ours.buses_t.p.to_numpy() == pytest.approx(0, abs=1e-4)
+
+
 def test_the_random_networks_set_every_attribute_that_is_read():
     unset = {(kind, name) for kind, names in attributes.READ.items() for name in names}
-    for n in map(made, SEEDS):
+    further = [in_its_own_terms(x, seed) for x in OF_PYPSA[1:4] for seed in range(4)]
+    for n in (*map(made, SEEDS), *further, with_a_quadratic_link()):
         for kind, name in list(unset):
             given = n.components[kind]
             values, default = given.static[name].dropna(), given.defaults.at[name, "default"]
@@ -125,14 +153,14 @@ def test_some_snapshots_go_on_from_those_before():
 def test_all_that_is_not_modelled_is_refused_in_one_message():
     n = two_buses()
     n.generators.loc["gas", "p_nom_extendable"] = True
-    n.add("Link", "boiler", bus0="north", bus1="south", bus2="north")
-    n.add("Link", "cable", bus0="north", bus1="south", p_nom=1e-3, ramp_limit_up=0.1)
+    n.add("Link", "boiler", bus0="north", bus1="south", bus2="north", delay2=1)
+    n.add("Link", "cable", bus0="north", bus1="south", p_nom=1e-3, delay=1)
     with pytest.raises(uc.InputError) as refusal:
         uc.from_pypsa(n)
-    for said in ("p_nom_extendable of Generator 'gas'", "bus2", "ramp_limit_up of Link 'cable'"):
+    for said in ("p_nom_extendable of Generator 'gas'", "delay2", "delay of Link 'cable'"):
         assert said in str(refusal.value)
-    result = optimum(uc.from_pypsa(n, ignore=["p_nom_extendable", "bus2", "ramp_limit_up"]))
-    assert result.options["ignore"] == "bus2, p_nom_extendable, ramp_limit_up"
+    result = optimum(uc.from_pypsa(n, ignore=["p_nom_extendable", "delay2", "delay"]))
+    assert result.options["ignore"] == "delay, delay2, p_nom_extendable"
     assert result.cost == pytest.approx(optimum(uc.from_pypsa(two_buses())).cost, abs=1)
 
 
