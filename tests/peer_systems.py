@@ -118,7 +118,8 @@ def with_shared_ramps(document, dice):
 
 
 def with_trajectories(document, dice):
-    del document["system"]["reserve_requirement"]  # Egret's row for it overlooks their output.
+    if not document["system"]["reserve_requirement"]:  # Egret's row would still cover their output.
+        del document["system"]["reserve_requirement"]
     for unit in thermal_units(document):
         unit |= dice.some(startup_curve=[12, 5], shutdown_curve=dice.pick([9], [14, 3]))
         unit |= dice.some(future_status=dice.pick(1, 2))

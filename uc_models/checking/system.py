@@ -54,6 +54,8 @@ def reserves(facts: Facts) -> Iterator[Violation]:
         ("downward reserve", "down", schedule.reserve_down_shortfall, problem.reserve_down),
     ):
         held = left_by_products(facts, direction).sum(axis=0)
+        if direction == "up":
+            held = held - sum(on_trajectories(facts).values()) * (needed > 0)
         may_miss = needed * (problem.reserve_shortfall_price is not None)
         yield from covered(rule, held, missing, needed, may_miss)
 

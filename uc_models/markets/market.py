@@ -78,6 +78,8 @@ class Market:
                 paid |= {name: paid.get(name, none) + price * mw for name, mw in held.items()}
             left = np.maximum(left, 0)
             asked = getattr(problem, f"reserve_{direction}")
+            if direction == "up":
+                asked = asked + sum(self.schedule.trajectory_power.values()) * (asked > 0)
             share = np.minimum(asked / np.maximum(left.sum(axis=0), 1e-12), 1)
             for name, money in zip(
                 names, left * share * self.plain_reserve_price(direction), strict=True

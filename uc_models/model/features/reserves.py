@@ -4,8 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from uc_models.data.trajectories import has_trajectory
 from uc_models.model.features.reserve_products import add_products
 from uc_models.model.features.services.requirements import Services, needs_services
+from uc_models.model.features.trajectories import trajectory_power
 from uc_models.model.signals import Signal
 from uc_models.model.system import Quote, Requirement, Shortfall, System
 from uc_models.solvers.linear import Linear
@@ -41,6 +43,9 @@ def add_reserves(system: System) -> None:
     else:
         available = system.signal(Signal.AVAILABLE).sum(axis=0)
         left = available - system.thermal - add_products(system, "up")
+    if len(rows := np.flatnonzero([*map(has_trajectory, system.problem.units)])):
+        # Output on a trajectory is not firm, so where reserve is asked it must cover that too.
+        left -= trajectory_power(system, rows).sum(axis=0) * (system.problem.reserve_up > 0)
     _add_reserve(system, UP, left, system.upward, UPWARD)
 
     if services:

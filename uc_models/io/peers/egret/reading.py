@@ -160,7 +160,7 @@ def _steps_by(keys: Any, hours: float) -> bool:
 
 
 def _warn_where_its_code_differs(
-    problem: Problem, elements: Elements, source: str, asks_for_reserve: bool
+    problem: Problem, elements: Elements, source: str, has_reserve_row: bool
 ) -> None:
     free = [
         unit.name
@@ -179,8 +179,9 @@ def _warn_where_its_code_differs(
         ("storage", lossy, "discharge_efficiency holds here; Egret reads discharge_efficienty"),
         (
             "generator",
-            [x.name for x in problem.units if has_trajectory(x)] * asks_for_reserve,
-            "Egret's tight model needs reserve for the output on its curves too, and none is here",
+            [x.name for x in problem.units if has_trajectory(x)]
+            * (has_reserve_row and not problem.reserve_up.all()),
+            "where the reserve_requirement is 0, its curves need no reserve here, and do in Egret",
         ),
         (
             "load",
