@@ -4,6 +4,7 @@ import math
 import os
 from dataclasses import replace
 
+import highspy
 import numpy as np
 import pytest
 from helpers import optimum, system_of
@@ -91,6 +92,13 @@ def test_the_books_add_up_and_files_keep_everything(feature, seed, tmp_path):
     hours = hours * (1 if problem.period_weight is None else problem.period_weight)
     assert totals["cost"] == pytest.approx(result.cost)
     assert totals["energy_mwh"] == pytest.approx((hours * problem.demand).sum())
+    for name in result.schedule.storage_charge.keys() & {
+        "atmosphere",
+        "tank",
+    }:  # They lose nothing.
+        assert not (
+            result.schedule.storage_charge[name] * result.schedule.storage_discharge[name]
+        ).any()
     money = uc.settlement_totals(result)
     assert money["load_energy"] + money["surplus_value"] == pytest.approx(
         money["energy_revenue"] + money["congestion_rent"]
@@ -101,6 +109,18 @@ def test_the_books_add_up_and_files_keep_everything(feature, seed, tmp_path):
     for name in ("result.json", "result"):
         uc.save(result, tmp_path / name)
         assert uc.read_result(tmp_path / name, problem).schedule == result.schedule
+
+
+@each_case
+def test_an_exported_model_comes_back_solved(feature, seed, tmp_path):
+    problem, highs = problem_with(feature, seed + 100), highspy.Highs()
+    uc.export(problem, path := tmp_path / ("model.mps", "model.lp")[is_odd(feature, seed)])
+    highs.silent()
+    highs.readModel(str(path))
+    highs.run()
+    highs.writeSolution(str(tmp_path / "model.sol"), 0)
+    result = uc.to_result(problem, uc.read_solution(tmp_path / "model.sol", problem))
+    assert result.cost == pytest.approx(highs.getInfo().objective_function_value)
 
 
 @each_case

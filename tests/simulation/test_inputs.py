@@ -59,6 +59,7 @@ def test_a_case_keeps_its_changes_under_the_problems_actual(tmp_path):
         ("x,gas,price,much,", "row 2, column 'value': 'much' is not a number"),
         ("x,ccgt,p_min,300,", "row 2: unit 'ccgt': p_min .300. is above p_max"),
         ("x,ccgt,variable_cost,,2", "row 2: 'ccgt' has no number as its variable_cost"),
+        ("x,gas,price,1,\nX,,demand,,2", "row 3: is 'X' the case 'x'"),
         ("base,gas,price,1,", "row 2: 'base' is the problem as it is"),
     ],
 )

@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from uc_models.data.assets import Storage
+from uc_models.data.extensions import STORE_RAMPS, is_set
 from uc_models.data.schedule import Schedule
 from uc_models.data.values import Floats
 from uc_models.model.coupling import Coupling
@@ -48,9 +50,24 @@ def _schedule(system: System, on: Any, power: Floats, values: Floats) -> Schedul
     for recorder in system.recorders:
         for field, named in recorder.series(system, running, above, values).items():
             series[field] = series.get(field, {}) | named if isinstance(named, dict) else named
+    for store in filter(_cycles_for_free, problem.storage):
+        rates = series["storage_charge"], series["storage_discharge"]
+        both = np.maximum(np.minimum(*(each[store.name] for each in rates)), 0)
+        for each in rates:
+            each[store.name] = each[store.name] - both
     for field in ("bus_shed", "bus_surplus", "overload"):
         series[field] = {name: mw for name, mw in series.get(field, {}).items() if mw.any()}
     return Schedule(problem.unit_names, on, power, renewables=problem.renewable_names, **series)
+
+
+def _cycles_for_free(store: Storage) -> bool:
+    """Whether only its net output matters, so that a solver may charge and discharge at once."""
+    is_lossless = np.all(store.charge_efficiency * store.discharge_efficiency == 1)
+    differs = (store.charge_cost + store.discharge_cost, store.p_charge_min, store.p_discharge_min)
+    is_tied = (
+        is_set(store, "storage", x) for x in (*STORE_RAMPS, "fixed_charge", "fixed_discharge")
+    )
+    return bool(is_lossless) and not any(map(np.any, differs)) and not any(is_tied)
 
 
 def solution_of(system: System, schedule: Schedule) -> Solution:

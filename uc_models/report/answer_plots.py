@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import EngFormatter
 
+from uc_models.data.problem import hours_of
 from uc_models.data.result import Result, solved
 from uc_models.data.times import calendar_groups
 from uc_models.markets.statistics import totals
@@ -71,9 +72,10 @@ def draw_months(result: Result, *, ax: Axes) -> Axes:
 def draw_price_duration(result: Result, *, ax: Axes) -> Axes:
     """The energy price, sorted from the dearest period down."""
     assert result.prices and result.problem
-    prices = np.sort(result.prices.energy)[::-1]
+    order = np.argsort(-result.prices.energy)
+    prices, lengths = result.prices.energy[order], np.ones(len(order)) * hours_of(result.problem)
     ax = prepared(ax, "Price duration curve")
-    hours = result.problem.period_hours * np.arange(len(prices) + 1)
+    hours = np.append(0, lengths[order].cumsum())
     ax.stairs(prices, hours, baseline=None, color=GREY, lw=1.5)
     ax.set(xlabel="Hours at or above the price", ylabel="Per MWh", xlim=(0, hours[-1]))
     if prices[0] > 10 * (usual := np.percentile(np.abs(prices), 90)) > 0:

@@ -12,7 +12,7 @@ from uc_models.data.problem import Problem, things_of
 from uc_models.data.values import checked_name
 from uc_models.io.fields import arguments
 from uc_models.io.tables.cells import as_typed, to_flag, to_name
-from uc_models.io.tables.headings import folded
+from uc_models.io.tables.headings import folded, loosely
 from uc_models.io.tables.measures import NUMBER, SHARE, Quantity
 from uc_models.io.tables.schema import CLASSES, DEMAND, THINGS
 from uc_models.io.tables.sheets import csv_sheet, open_sheets
@@ -52,7 +52,7 @@ def read_cases(path: Path, problem: Problem) -> dict[str, list[Change]]:
         sheet = sheets[min(sheets, key=lambda title: folded(title) != "cases")]()
     else:
         sheet = csv_sheet(path)
-    table, cases = Table(sheet, Layout(COLUMNS)), defaultdict(list)
+    table, cases = Table(sheet, Layout(COLUMNS)), defaultdict[str, list[Change]](list)
     table.require_columns()
     table.leave_out_others()
     for row in range(len(table)):
@@ -60,6 +60,10 @@ def read_cases(path: Path, problem: Problem) -> dict[str, list[Change]]:
         if case.casefold() == BASE:
             raise InputError(
                 f"{table.where(row)}: {BASE!r} is the problem as it is: rename the case"
+            )
+        for other in (x for x in cases if x != case and loosely(x) == loosely(case)):
+            raise InputError(
+                f"{table.where(row)}: is {case!r} the case {other!r}? Spell it one way"
             )
         cases[case].append(_change(table, row, problem))
     if not cases:
