@@ -43,6 +43,7 @@ DUAL, LP = [VolumeAlgorithm(150)], [MarginalUnits(), SolveRestrictedLp()]
         (Traits(73, 48, 73), routes.one_bus),
         (Traits(600, 48, 600), routes.large_fleet),
         (Traits(73, 48, 73, has_flow_limits=True, rows_per_period=300), routes.many_rows),
+        (Traits(600, 48, 600, rows_per_period=670), routes.large_network),
         (Traits(54, 36, 54, has_flow_limits=True), routes.small_network),
         (Traits(300, 36, 300, has_flow_limits=True), routes.large_network),
         (Traits(300, 36, 300, has_flow_limits=True, is_congested=True), routes.congested_network),

@@ -81,6 +81,9 @@ def choose_route(traits: Traits) -> Route:
         return fixed_commitment
     if traits.has_flow_limits and traits.is_congested and traits.cells > MODEST:
         return congested_network
+    has_unit_rows = traits.rows_per_period > max(traits.units / 2, MANY_ROWS)
+    if has_unit_rows and traits.cells >= LARGE and not traits.has_flow_limits:
+        return large_network  # The LP alone would take long to give a first schedule.
     if traits.rows_per_period > MANY_ROWS and traits.cells > SMALL:
         return many_rows
     if traits.has_flow_limits and traits.cells > SIZEABLE:
