@@ -102,7 +102,7 @@ def rts79(shared: Path, release: str | None = None) -> None:
             print(f"The release: {timed([*PRODUCT, 'solve', folder, *ROLLING], release)[0]:.1f} s")
 
 
-def loss_of_load(shared: Path, samples: str = "40") -> None:
+def loss_of_load(shared: Path, samples: str = "96") -> None:
     system = rts79_module(shared)
     with tempfile.TemporaryDirectory() as folder:
         system.write(folder, 3250)
