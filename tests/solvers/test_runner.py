@@ -116,6 +116,7 @@ def test_a_limit_with_no_solution_is_no_error(solve):
 
 def test_ctrl_c_keeps_what_was_found_and_leaves_nothing_running(solve, monkeypatch):
     matrix, events, check = market_split(slack=True), [], deadline.check
+    before = set(psutil.Process().children(recursive=True))  # Such as multiprocessing's tracker
 
     def press_ctrl_c():
         searching = any(
@@ -131,7 +132,7 @@ def test_ctrl_c_keeps_what_was_found_and_leaves_nothing_running(solve, monkeypat
     monkeypatch.setattr(deadline, "check", press_ctrl_c)
     with pytest.raises(KeyboardInterrupt):
         events.extend(solve(matrix))
-    assert not psutil.Process().children(recursive=True)
+    assert set(psutil.Process().children(recursive=True)) <= before
     if sys.platform != "win32":  # There CBC cannot be asked for its solution.
         assert matrix.accepts(of_kind(Incumbent, events)[-1].values)
 

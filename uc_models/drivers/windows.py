@@ -75,7 +75,9 @@ def needed_for_reserve(before: Problem, past: Schedule, tail: Flags, forced_off:
     power, headroom = past.power[:, -1], facts.headroom()[:, -1]
     unsold = left_by_products(facts, "up")[:, -1]
     lost = np.clip(power + headroom - limit, 0, headroom) * (power <= limit + TINY)
-    spare = unsold.sum() + past.reserve_shortfall[-1] - before.reserve_up[-1]
+    asked = before.reserve_up[-1]
+    asked += sum(mw[-1] for mw in past.trajectory_power.values()) * (asked > 0)
+    spare = unsold.sum() + past.reserve_shortfall[-1] - asked
     planned_on = tail[:, 0] if tail.size else np.ones(len(lost), bool)
     order = np.lexsort((lost, planned_on))
     keep_on = np.zeros(len(lost), bool)

@@ -109,7 +109,11 @@ def simulation_tables(simulation: SimulationTables) -> Iterator[Table]:
         if len(table := mean_by_technology(simulation, column)):
             first, *others = table.columns
             differences = table[others].sub(table[first], axis=0).add_suffix(f" less {first}")
-            yield _of_frame(f"{title}, by technology", table.join(differences, rsuffix=" "), note)
+            yield _of_frame(
+                f"{title}, by technology",
+                table.merge(differences, left_index=True, right_index=True),
+                note,
+            )
     money = (
         simulation.settlement.drop(columns=NOT_MONEY)
         .groupby(["case", "technology"], sort=False)

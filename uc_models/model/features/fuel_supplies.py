@@ -17,7 +17,7 @@ def add_fuel_supplies(system: System) -> None:
             np.array([getattr(x, which) == fuel.name for x in units], float) for which in FUELS
         )
         most = fuel.supply * system.hours + np.zeros(len(system.periods))
-        within = weighted_fuel(system, *burners) <= most
+        within = weighted_fuel(system, *burners) <= np.where(most < np.inf, most, 0)
         system.require(
             "fuel_supply", within, of=fuel.name, where=most < np.inf, shortfall=TOO_LITTLE
         )
