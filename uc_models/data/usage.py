@@ -119,6 +119,12 @@ def regulating(problem: Problem, schedule: Schedule) -> Flags:
     return (by_row(schedule, schedule.regulating) > 0.5) | (shares > 1e-3)
 
 
+def upward_reserve_needed(problem: Problem, schedule: Schedule) -> Floats:
+    """By period, `reserve_up` and, where any is asked, the output on trajectories."""
+    asked = problem.reserve_up
+    return asked + sum(schedule.trajectory_power.values()) * (asked > 0)
+
+
 def port_power(problem: Problem, schedule: Schedule) -> list[tuple[Port, Floats]]:
     """Each port, with the MW that it gives its bus by period."""
     power = dict(zip(schedule.units, schedule.power, strict=True))

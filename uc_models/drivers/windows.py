@@ -10,6 +10,7 @@ from uc_models.data.errors import InputError
 from uc_models.data.horizon import State
 from uc_models.data.problem import Problem
 from uc_models.data.schedule import Schedule
+from uc_models.data.usage import upward_reserve_needed
 from uc_models.data.values import Flags
 from uc_models.model.fleet import TINY, Fleet
 from uc_models.model.multipliers import RowMultipliers
@@ -75,9 +76,7 @@ def needed_for_reserve(before: Problem, past: Schedule, tail: Flags, forced_off:
     power, headroom = past.power[:, -1], facts.headroom()[:, -1]
     unsold = left_by_products(facts, "up")[:, -1]
     lost = np.clip(power + headroom - limit, 0, headroom) * (power <= limit + TINY)
-    asked = before.reserve_up[-1]
-    asked += sum(mw[-1] for mw in past.trajectory_power.values()) * (asked > 0)
-    spare = unsold.sum() + past.reserve_shortfall[-1] - asked
+    spare = unsold.sum() + past.reserve_shortfall[-1] - upward_reserve_needed(before, past)[-1]
     planned_on = tail[:, 0] if tail.size else np.ones(len(lost), bool)
     order = np.lexsort((lost, planned_on))
     keep_on = np.zeros(len(lost), bool)

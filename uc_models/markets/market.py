@@ -6,7 +6,7 @@ from uc_models.data.problem import Problem, hours_of, members_of
 from uc_models.data.provisions import Reserve
 from uc_models.data.result import Prices
 from uc_models.data.schedule import Schedule, by_row
-from uc_models.data.usage import budget_uses, port_power
+from uc_models.data.usage import budget_uses, port_power, upward_reserve_needed
 from uc_models.data.values import Floats
 from uc_models.model.compiling import compile_fleet
 from uc_models.model.envelope import available
@@ -77,9 +77,8 @@ class Market:
                 price = self.hours * self.prices.reserve[product.name]
                 paid |= {name: paid.get(name, none) + price * mw for name, mw in held.items()}
             left = np.maximum(left, 0)
-            asked = getattr(problem, f"reserve_{direction}")
-            if direction == "up":
-                asked = asked + sum(self.schedule.trajectory_power.values()) * (asked > 0)
+            is_up = direction == "up"
+            asked = upward_reserve_needed(problem, self.schedule) if is_up else problem.reserve_down
             share = np.minimum(asked / np.maximum(left.sum(axis=0), 1e-12), 1)
             for name, money in zip(
                 names, left * share * self.plain_reserve_price(direction), strict=True

@@ -21,13 +21,13 @@ from uc_models.io.tables.writing_things import later_grids
 
 def problem_to_grids(problem: Problem) -> dict[str, Grid]:
     grids = _format_1_grids(problem)
-    if format_of(problem) == 1:
+    if (version := format_of(problem)) == 1:
         return grids
     later = later_grids(problem)
     rows = zip(grids["units"], later["units"], strict=True)
     given = stated(problem) | (stated(problem.network) if problem.network else {})
     settings = {name: _if_constant(given.get(name)) for name in schema.SETTINGS}
-    settings |= {"format_version": format_of(problem), "period_hours": problem.period_hours}
+    settings |= {"format_version": version, "period_hours": problem.period_hours}
     return (grids | later) | {
         "units": [[*first, *rest] for first, rest in rows],
         "settings": [["setting", "value"], *settings.items()],
